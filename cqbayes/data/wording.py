@@ -1,0 +1,34 @@
+"""Counts, rows and lists as they appear in notes and errors."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+
+def count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def listing(items: Sequence[object], most: int = 5, total: int | None = None) -> str:
+    """The first few items, and how many more there are."""
+    shown = [str(item) for item in items[:most]]
+    more = (len(items) if total is None else total) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def quoted(text: object, most: int = 80) -> str:
+    """Text from a file, cut short and with control characters escaped, so it is safe to print."""
+    text = str(text)
+    return repr(text if len(text) <= most else text[: most - 1] + "…")
+
+
+def moment(time: pd.Timestamp) -> str:
+    return f"{time:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+
+
+def duration(span: pd.Timedelta) -> str:
+    seconds = span.total_seconds()
+    for noun, size in (("day", 86400), ("hour", 3600), ("minute", 60)):
+        if seconds >= size and (seconds % size == 0 or seconds >= 2 * size):
+            return count(round(seconds / size), noun)
+    return f"{seconds:g} s"
