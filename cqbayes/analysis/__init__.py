@@ -1,0 +1,1 @@
+"""What a posterior is used for: checks, sensitivity, prediction and loads."""

@@ -1,0 +1,1 @@
+"""Model files, priors, likelihoods and sampling."""

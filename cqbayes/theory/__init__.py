@@ -1,0 +1,1 @@
+"""Rate measures and the closed-form moments of the model."""
