@@ -1,0 +1,109 @@
+"""Discharge on a regular grid, which is how every model sees it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from cqbayes.errors import InputError
+
+DAY = pd.Timedelta(days=1)
+YEAR = 365.25  # days
+LONGEST_BRIDGE = 3.0  # days of missing discharge that are interpolated
+_FINEST_STEP = 1 / 24  # days
+
+
+def instants(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The moments that times stand for: noon, if all of them are plain dates."""
+    return times + DAY / 2 if (times == times.normalize()).all() else times
+
+
+@dataclass(frozen=True, eq=False)
+class Hydrograph:
+    """Mean discharge (m³/s) over cells of ``step`` days from ``origin``; NaN in long gaps."""
+
+    origin: pd.Timestamp
+    step: float
+    values: np.ndarray
+    bridged: int = 0  # cells that were interpolated
+
+    @classmethod
+    def of(cls, discharge: pd.Series) -> Self:
+        """Average a sorted series onto its usual step, or onto hours if it is finer."""
+        times = pd.DatetimeIndex(discharge.index)
+        midnight = times[0].normalize()
+        days = np.asarray((times - midnight) / DAY, dtype=float)
+        step = _usual_step(days)
+        # A value at midnight with no other on its day is that day's mean.
+        daily = (days % 1 == 0) & (np.diff(days, append=np.inf) >= 1)
+        if step < 1:
+            daily &= np.diff(days, prepend=-np.inf) == 1
+        centres = days + 0.5 * daily
+        start = 0.0 if step == 1 and (daily.any() or np.diff(days).min() < 0.9) else centres[0] - step / 2
+        if step < 1:  # centre the cell on the values that it averages
+            start += max(step - float(np.median(np.diff(centres[:100]))), 0) / 2
+        cells = np.floor((centres - start) / step + 1e-6).astype(int)
+        counts = np.bincount(cells)
+        filled = np.flatnonzero(counts)
+        means = np.bincount(cells, discharge.to_numpy(float))[filled] / counts[filled]
+        values = np.interp(np.arange(counts.size), filled, means)
+        spans = np.diff(filled)
+        values[filled[0] : -1][np.repeat((spans - 1) * step > LONGEST_BRIDGE + 1e-9, spans)] = np.nan
+        values[filled] = means
+        bridged = int(np.isfinite(values).sum()) - filled.size
+        return cls((midnight + start * DAY).round("s"), step, values, bridged)
+
+    @property
+    def duration(self) -> float:
+        """Days from the start of the first cell to the end of the last."""
+        return self.values.size * self.step
+
+    @property
+    def centres(self) -> np.ndarray:
+        return (np.arange(self.values.size) + 0.5) * self.step
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """A label for each cell: its date if the cells are calendar days, else its centre."""
+        dated = self.step == 1 and self.origin == self.origin.normalize()
+        offsets = pd.to_timedelta(np.round((self.centres - 0.5 * dated) * 86400), unit="s")
+        return pd.DatetimeIndex(self.origin + offsets, name="time").as_unit("us")
+
+    def days(self, times: pd.DatetimeIndex) -> np.ndarray:
+        """Days since the origin. Plain dates stand for noon."""
+        return np.asarray((instants(times) - self.origin) / DAY, dtype=float)
+
+    def cell(self, days: np.ndarray) -> np.ndarray:
+        """The cell that holds each time; the first or last for times outside the record."""
+        return np.clip(np.floor(days / self.step), 0, self.values.size - 1).astype(int)
+
+    def at(self, days: np.ndarray) -> np.ndarray:
+        """Discharge at each time: NaN in a long gap and outside the record."""
+        return np.where((days >= 0) & (days <= self.duration), self.values[self.cell(days)], np.nan)
+
+
+def _usual_step(days: np.ndarray) -> float:
+    """The spacing that covers most of the record's time, gaps aside."""
+    spacing = np.sort(np.diff(days))
+    if not spacing.size or np.median(spacing) > 1.01:
+        found = f"{np.median(spacing):.3g} days apart" if spacing.size else "a single one"
+        raise InputError(f"The discharge values are {found}. The model needs daily or finer discharge.")
+    spacing = spacing[spacing <= 1.01]
+    covered = np.cumsum(spacing)
+    usual = spacing[np.searchsorted(covered, covered[-1] / 2)]
+    return 1 / np.round(1 / max(usual, _FINEST_STEP))
+
+
+def autocovariance(values: np.ndarray, lags: np.ndarray) -> np.ndarray:
+    """The sample autocovariance at whole numbers of cells, over the pairs that were observed."""
+    products = lagged_products(values - np.nanmean(values), lags)
+    return products[0] / lagged_products(np.isfinite(values), lags)[0]
+
+
+def lagged_products(values: np.ndarray, lags: np.ndarray, blocks: int = 1) -> np.ndarray:
+    """Sums of x(t)·x(t + lag) over equal blocks of the record, as (blocks, lags). NaN counts as 0."""
+    x = np.nan_to_num(np.asarray(values, dtype=float))
+    starts = np.linspace(0, x.size, blocks, endpoint=False).astype(int)
+    padded = np.concatenate([x, np.zeros(int(np.max(lags)))])
+    return np.stack([np.add.reduceat(x * padded[k : k + x.size], starts) for k in lags], axis=-1)
