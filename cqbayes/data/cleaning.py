@@ -15,12 +15,18 @@ from cqbayes.data.wording import count, duration, listing, moment
 MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -9999999.0)
 
 
-def drop_missing(readings: Readings) -> Readings:
+def blank_codes(readings: Readings) -> Readings:
     """Call before converting units, which would hide the codes."""
-    readings = readings.leave_out(np.isnan(readings.values), "marked as missing or left blank")
     coded = np.isin(readings.values, MISSING_CODES)
+    if not coded.any():
+        return readings
     codes = listing([f"{code:.9g}" for code in np.unique(readings.values[coded])])
-    readings = readings.leave_out(coded, f"with the missing-value code {codes}")
+    readings = readings.note_each(coded, f"took {{}} of {codes} as missing")
+    return replace(readings, values=np.where(coded, np.nan, readings.values))
+
+
+def drop_missing(readings: Readings) -> Readings:
+    readings = readings.leave_out(np.isnan(readings.values), "marked as missing or left blank")
     if (endless := np.isinf(readings.values)).any():
         readings.refuse(f"a value is infinite ({readings.where(endless)}). Correct it or leave it blank.")
     if not len(readings):
@@ -28,22 +34,26 @@ def drop_missing(readings: Readings) -> Readings:
     return readings
 
 
-def convert(readings: Readings, unit: Unit) -> Readings:
+def adopt_unit(readings: Readings, unit: Unit, flow: bool, option: str) -> Readings:
+    """Set and note the unit that the values have once they are multiplied by its factor."""
+    if flow and unit.target != units.FLOW:
+        readings.refuse(
+            f"discharge in {unit.label!r} cannot be converted to m³/s. Convert the values first, or set "
+            f"{option} to one of {', '.join(units.FLOW_LABELS)}."
+        )
     if unit.label != unit.target:
         readings = readings.note(f"converted from {unit.label} to {unit.target}.")
-    return replace(readings, values=readings.values * unit.factor, unit=unit.target)
+    elif not flow and unit.target != units.MASS:
+        readings = readings.note(
+            f"values stay in {unit.label}, which is no mass concentration and gives no load."
+        )
+    return replace(readings, unit=unit.target)
 
 
-def convert_by_name(readings: Readings, *, flow: bool) -> Readings:
-    """Convert from the unit that the series' name gives, or assume the default and say so."""
-    if unit := units.in_heading(readings.name, flow=flow):
-        return convert(readings, unit)
-    default, option = (
-        (units.FLOW, "discharge_unit (--discharge-unit)") if flow else (units.MASS, "unit (--unit)")
-    )
-    return replace(readings, unit=default).note(
-        f"no unit is stated, so {default} is assumed. Set {option} if it is another."
-    )
+def assume_unit(readings: Readings, flow: bool, option: str) -> Readings:
+    default = units.FLOW if flow else units.MASS
+    readings = readings.note(f"no unit is stated, so {default} is assumed. Set {option} if it is another.")
+    return replace(readings, unit=default)
 
 
 def set_clock(readings: Readings, common: dt.timezone | None, own_zone: str | None) -> Readings:
@@ -129,6 +139,9 @@ def _note_spacing(readings: Readings) -> Readings:
         step = spacing[starts][np.maximum(np.searchsorted(starts, np.arange(len(spacing)), "right") - 1, 0)]
     else:
         step = np.sort(spacing)[(len(spacing) - 1) // 2]
+    if (spacing == step).mean() < 0.5:
+        usual, most = (duration(pd.Timedelta(span)) for span in (np.median(spacing), spacing.max()))
+        return readings.note(f"the times are irregular: typically {usual} apart, and at most {most}.")
     if len(starts) > 1:
         steps = [f"{duration(pd.Timedelta(spacing[i]))} from {moment(readings.times[i])}" for i in starts[:4]]
         readings = readings.note(f"the time step changes: {listing(steps, total=len(starts))}.")

@@ -34,14 +34,14 @@ def offsets(text: str) -> tuple[dt.timedelta, dt.timedelta] | None:
     return None
 
 
-def zone(name: str) -> dt.tzinfo:
+def zone(name: str, place: str = "") -> dt.tzinfo:
     if fixed := offsets(name):
         return dt.timezone(fixed[0])
     try:
         return zoneinfo.ZoneInfo(name.strip())
     except (KeyError, ValueError, OSError):
         raise InputError(
-            f"{name!r} is not a time zone. Give a name such as America/New_York, or an offset "
+            f"{place}{name!r} is not a time zone. Give a name such as America/New_York, or an offset "
             "such as UTC+09:00."
         ) from None
 

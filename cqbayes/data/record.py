@@ -221,10 +221,14 @@ def _from_series(series: pd.Series, censored: Any, unit: str | None, *, flow: bo
             f"{source} must hold numbers. read_record reads text such as '<0.01' from a data frame."
         ) from None
     label = series.name if isinstance(series.name, str) else source
-    readings = cleaning.drop_missing(Readings(source, times, values, _flags(censored, series), name=label))
-    if unit is not None:
-        return cleaning.convert(readings, units.stated_unit(unit, flow=flow))
-    return cleaning.convert_by_name(readings, flow=flow)
+    readings = Readings(source, times, values, _flags(censored, series), name=units.without_unit(label))
+    readings = cleaning.drop_missing(cleaning.blank_codes(readings))
+    option = "discharge_unit" if flow else "unit"
+    stated = units.read_unit(unit, flow=flow) if unit else units.in_heading(label, flow=flow)
+    if stated is None:
+        return cleaning.assume_unit(readings, flow, option)
+    readings = cleaning.adopt_unit(readings, stated, flow, option)
+    return replace(readings, values=readings.values * stated.factor)
 
 
 def _flags(censored: Any, series: pd.Series) -> np.ndarray:

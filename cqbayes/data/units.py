@@ -4,8 +4,6 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from cqbayes.errors import InputError
-
 FLOW = "m³/s"
 MASS = "mg/L"
 
@@ -55,41 +53,83 @@ _MASSES = (
 )
 
 
-def _find(text: str, spellings: tuple[tuple[str, Unit], ...]) -> Unit | None:
-    # NFKC turns ³ into 3, ㎥ into m3 and the micro sign into mu.
-    plain = unicodedata.normalize("NFKC", text).replace("−", "-")
-    plain = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z0-9])", " ", plain).lower()
-    for pattern, unit in spellings:
-        if re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_]|/)", plain):
-            return unit
-    return None
+FLOW_LABELS = tuple(unit.label for _, unit in _FLOWS)
+# Quantities that are no mass concentration, even where no unit is given.
+_QUANTITIES = {
+    r"turb|trübung|濁度": "turbidity units",
+    r"conduct|leitf|(?<![a-z])(?:ec|spc|sp_?cond|cond)(?![a-z])|伝導": "conductivity units",
+    r"(?<![a-z])ph(?![a-z])": "pH units",
+    r"temperat|(?<![a-z])temp(?![a-z])|水温": "degrees",
+}
+# Units that are kept as they are. Any ratio in brackets counts too.
+_OTHER = re.compile(
+    r"(?<![a-z0-9])(?:ntu|fnu|ftu|ntru|fbu|jtu|psu|[uμm]?s[/_]cm|[uμ]mhos?(?:/cm)?|(?:°|deg ?)[cf]|degrees celsius"
+    r"|[uμmn]?(?:mol|eq)[/_ ]?(?:l|kg)(?:-1)?|(?:mpn|cfu)[/_ ]?100 ?ml|mm[/_ ]?(?:d|day|h|hr)|[uμm]g[/_]kg"
+    r"|(?:kg|t|tons?|pounds)(?: of \w+)?(?:/|_| per )d(?:ay)?|kcfs|ac(?:re)?[-_ ]?f(?:ee)?t|microsiemens per centimeter)(?![a-z0-9])"
+    r"|(?<=[(\[])(?:[^()\[\]]{1,12}/[^()\[\],]{1,12}|[^()\[\]]{1,12}-1|%|[uμmn]m|c?m|ft|in)(?=[)\]])",
+    re.IGNORECASE,
+)
+# Not after a prefix that is unknown or was garbled, nor after a multiplier, nor before a further divisor.
+_START = r"(?:(?<![a-z0-9μ?\ufffdà-ÿ])|(?<=\bq)|(?<=flow))(?<!000 )(?<!10\^3 )(?<!\b103 )"
+_END = r"(?![a-z0-9]|/[a-z]|[ _]km)"
+
+
+def _plain(text: str) -> str:
+    # NFKC turns ³ into 3, ㎥ into m3 and the micro sign into mu. Â is what a wrong decoding adds to both.
+    return unicodedata.normalize("NFKC", text.replace("Â", "")).replace("−", "-").replace("∕", "/")
+
+
+def all_units(text: str, *, flow: bool) -> list[Unit]:
+    """Every convertible unit of discharge, or of mass concentration, that a heading or comment names."""
+    plain = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z0-9]|CFS|CMS)", " ", _plain(text)).lower()
+    spellings = _FLOWS if flow else _MASSES
+    return [unit for pattern, unit in spellings if re.search(f"{_START}(?:{pattern}){_END}", plain)]
 
 
 def flow_unit(text: str) -> Unit | None:
-    """The unit of discharge that a heading or comment names, if any."""
-    return _find(text, _FLOWS)
+    return next(iter(all_units(text, flow=True)), None)
 
 
 def mass_unit(text: str) -> Unit | None:
-    """The unit of mass concentration that a heading or comment names, if any."""
-    return _find(text, _MASSES)
+    return next(iter(all_units(text, flow=False)), None)
 
 
-def stated_unit(text: str, *, flow: bool) -> Unit:
-    """The meaning of text that is known to be a unit. Samples may keep any unit; discharge may not."""
-    if not flow:
-        return mass_unit(text) or Unit(text.strip(), text.strip())
-    if unit := flow_unit(text):
-        return unit
-    known = ", ".join(unit.label for _, unit in _FLOWS)
-    raise InputError(
-        f"{text!r} is not a unit of discharge that can be converted to m³/s. "
-        f"Set discharge_unit (--discharge-unit) to one of {known}, or convert the values first."
-    )
+def read_unit(text: str, *, flow: bool) -> Unit:
+    """The meaning of text that is known to be a unit. One that does not convert stands for itself."""
+    return (flow_unit if flow else mass_unit)(text) or Unit(text.strip(), text.strip())
 
 
 def in_heading(text: str, *, flow: bool) -> Unit | None:
-    """The unit that a column's heading gives."""
-    if flow:
-        return flow_unit(text)
-    return mass_unit(text) or (Unit("turbidity units", "turbidity units") if "turb" in text.lower() else None)
+    """The unit that a column's heading gives, whether or not it converts."""
+    if unit := (flow_unit if flow else mass_unit)(text):
+        return unit
+    if other := (mass_unit if flow else flow_unit)(text):
+        return Unit(other.label, other.label)
+    if match := _OTHER.search(_plain(text)):
+        label = match[0].replace("μ", "µ")
+        return Unit(label, label)
+    for pattern, label in _QUANTITIES.items():
+        if not flow and re.search(pattern, text, re.IGNORECASE):
+            return Unit(label, label)
+    return None
+
+
+def kind(text: str) -> str:
+    """What values must share to be one series: the unit they convert to, and a basis such as 'as N'."""
+    unit = flow_unit(text) or mass_unit(text)
+    if unit is None:
+        return text.lower()
+    basis = re.search(r"(?i)/l +(?:as ?)?(\w+)", text)
+    return unit.target + (f" as {basis[1].upper()}" if basis else "")
+
+
+def without_unit(heading: str) -> str:
+    """A heading as a name. Its unit would be wrong once the values are converted."""
+    for pattern in (r"\s*[(\[][^()\[\]]*[)\]]", r",[^,()]*", r"[ _][^ _]+(?:[ _][lLsS](?:-1)?)?$"):
+        for match in re.finditer(pattern, heading):
+            if flow_unit(match[0]) or mass_unit(match[0]):
+                basis = re.search(r" as \w+", match[0])
+                return (
+                    heading[: match.start()] + (basis[0] if basis else "") + heading[match.end() :]
+                ).strip()
+    return heading
