@@ -1,0 +1,71 @@
+"""What the simulators share: counting paths, a random stream for each, and threads."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral, Real
+from typing import Any
+
+import numba
+import numpy as np
+
+from cqbayes.errors import InputError
+from cqbayes.theory.arrays import is_symbolic
+
+type Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}: give a whole number of at least {least}.")
+    return int(value)
+
+
+def positive(value: Any, name: str) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"{name} is {value!r}: give a number above zero.")
+    return float(value)
+
+
+def count_paths(values: list[Any], paths: int | None) -> int:
+    """The common length of ``values``, each a number or an array of draws, and of ``paths``."""
+    if any(is_symbolic(value) for value in values):
+        raise InputError("A parameter is a PyTensor variable. Simulation needs numbers or arrays of draws.")
+    shapes = {np.shape(value) for value in values} - {(), (1,)}
+    if paths is not None:
+        shapes.add((whole_number(paths, "paths"),))
+    if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):
+        raise InputError(
+            f"The draws and paths have shapes {sorted(shapes)}. Give numbers, or flat arrays of one length."
+        )
+    return shapes.pop()[0] if shapes else 1
+
+
+def seed_sequence(seed: Seed) -> np.random.SeedSequence:
+    if isinstance(seed, np.random.SeedSequence):
+        return seed
+    if isinstance(seed, np.random.Generator):
+        return np.random.SeedSequence(seed.integers(2**63, size=2).tolist())
+    return np.random.SeedSequence(None if seed is None else whole_number(seed, "The seed", least=0))
+
+
+def child_seed(root: np.random.SeedSequence, index: int) -> np.random.SeedSequence:
+    """Like ``root.spawn``, but with no counter, so the same root always gives the same children."""
+    return np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, index))
+
+
+def for_each_path(
+    work: Callable[[int, np.random.Generator], None], paths: int, seed: Seed, first: int, threads: int | None
+) -> None:
+    """Call ``work(row, generator)``. A row's generator depends only on the seed and first + row."""
+    root, first = seed_sequence(seed), whole_number(first, "first", least=0)
+    threads = numba.config.NUMBA_NUM_THREADS if threads is None else whole_number(threads, "threads")
+
+    def run(row: int) -> None:
+        work(row, np.random.default_rng(child_seed(root, first + row)))
+
+    if min(threads, paths) <= 1:
+        for row in range(paths):
+            run(row)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(run, range(paths)))
