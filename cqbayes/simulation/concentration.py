@@ -26,6 +26,7 @@ def memory_paths(
     paths: int | None = None,
     scheme: Scheme = "corrected",
     substeps: int = 1,
+    at_end: bool = False,
     nodes: int | Callable[[Rates], Nodes] = NODES,
     first: int = 0,
     threads: int | None = None,
@@ -49,6 +50,8 @@ def memory_paths(
         stiff components the exact transition. "exact" gives that to all.
     substeps
         Steps in each half of a cell, so Δt = step/(2·substeps).
+    at_end
+        Give M at the end of each cell instead, with Δt = step/substeps: half the work.
     nodes
         How many rates stand for a gamma measure, or a rule that gives them.
     first
@@ -62,10 +65,11 @@ def memory_paths(
     if scheme not in ("corrected", "plain", "exact"):
         raise InputError(f"scheme is {scheme!r}: give 'corrected', 'plain' or 'exact'.")
     driver, substeps = _checked_driver(driver), whole_number(substeps, "substeps")
+    counts = (substeps, substeps if at_end else 2 * substeps)
     paths = count_paths([*simulated_parameters(process), driver[:, 0]], paths)
     rule = nodes if callable(nodes) else partial(simulation_nodes, nodes=nodes)
     rates, sigma, constant, gain = _components(process, rule, paths)
-    exact, coefficients = _coefficients(rates * positive(step, "step") / (2 * substeps), sigma, scheme)
+    exact, coefficients = _coefficients(rates * positive(step, "step") / counts[1], sigma, scheme)
     parts = Components(constant, gain, exact, coefficients)
     level = constant + gain * np.reshape(process.discharge.mean, (-1, 1))
     forever = steps.exact_coefficients(np.full_like(sigma, np.inf), sigma)
@@ -74,13 +78,13 @@ def memory_paths(
     def one_path(row: int, rng: np.random.Generator) -> None:
         start = steps.exact_step(level[row], level[row], _row(forever, row), rng)
         own = Components(constant[row], gain[row], exact[row], _row(coefficients, row))
-        steps.advance_compiled(start, own, driver[row % len(driver)], substeps, rng, out[row])
+        steps.advance_compiled(start, own, driver[row % len(driver)], counts, rng, out[row])
 
     if compiled:
         for_each_path(one_path, paths, seed, first, threads)
     else:
         rng = np.random.default_rng(seed_sequence(seed))
-        steps.advance_numpy(steps.exact_step(level, level, forever, rng), parts, driver, substeps, rng, out)
+        steps.advance_numpy(steps.exact_step(level, level, forever, rng), parts, driver, counts, rng, out)
     return out
 
 

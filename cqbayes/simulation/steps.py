@@ -84,20 +84,23 @@ def advance_numpy(
     m: np.ndarray,
     parts: Components,
     driver: np.ndarray,
-    substeps: int,
+    substeps: tuple[int, int],
     rng: np.random.Generator,
     out: np.ndarray,
 ) -> None:
-    """The reference: fill ``out`` (paths, cells) with the sum of the components at each cell's middle."""
+    """The reference: fill ``out`` (paths, cells) with the sum of the components.
+
+    ``substeps`` counts the steps up to the moment in each cell that is kept, and those in all.
+    """
     groups = [(exact_step, parts.exact), (abi_jaber_step, ~parts.exact)]
     steps = [Step(*(field[chosen] for field in parts.step)) for _, chosen in groups]
     for cell in range(out.shape[1]):
         level = parts.constant + parts.gain * driver[..., cell, None]
-        for substep in range(2 * substeps):
-            if substep == substeps:
-                out[:, cell] = m.sum(axis=-1)
+        for substep in range(substeps[1]):
             for (move, chosen), step in zip(groups, steps, strict=True):
                 m[chosen] = move(m[chosen], level[chosen], step, rng)
+            if substep + 1 == substeps[0]:
+                out[:, cell] = m.sum(axis=-1)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -105,16 +108,14 @@ def advance_compiled(
     m: np.ndarray,
     parts: Components,
     driver: np.ndarray,
-    substeps: int,
+    substeps: tuple[int, int],
     rng: np.random.Generator,
     out: np.ndarray,
 ) -> None:
     """The same for one path."""
     constant, gain, exact, (decay, floor, inflow, scale) = parts
     for cell in range(len(out)):
-        for substep in range(2 * substeps):
-            if substep == substeps:
-                out[cell] = m.sum()
+        for substep in range(substeps[1]):
             for i in range(len(m)):
                 level = constant[i] + gain[i] * driver[cell]
                 step = Step(decay[i], floor[i], inflow[i], scale[i])
@@ -122,3 +123,5 @@ def advance_compiled(
                     m[i] = exact_step(m[i], level, step, rng)
                 else:
                     m[i] = _abi_jaber(m[i], level, step, rng.standard_normal(), rng.random())
+            if substep + 1 == substeps[0]:
+                out[cell] = m.sum()

@@ -17,7 +17,7 @@ from cqbayes.theory.process import Process
 from cqbayes.theory.season import Season
 
 _START = "1991-01-01"
-_CELLS = 9  # in a day; an odd number puts noon at the middle of one
+_CELLS = 8  # in a day
 _NODES = 28  # more than a fit simulates with, so that a record is a fair test of it
 _WARM_UP = 365  # days of discharge that M has seen before a path starts
 
@@ -65,23 +65,25 @@ class SyntheticRiver:
         """A synthetic record: daily mean discharge, and a sample at noon ``every`` so many days.
 
         ``times`` gives other sample times, within the ``years`` from the date ``start``. Plain dates
-        stand for noon, and other times are met to within 80 minutes.
+        stand for noon, and other times are met to within 90 minutes.
         """
         days = _days(start, years)
         sampled = days[:: whole_number(every, "every")] if times is None else _as_times(times, "times")
         if sampled.tz is not None or sampled.hasnans:
             raise InputError("times has a zone or a missing value. Give plain dates or times.")
-        cells = np.floor(np.asarray((instants(sampled) - days[0]) / DAY) * _CELLS).astype(int)
-        if (outside := (cells < 0) | (cells >= len(days) * _CELLS)).any():
+        elapsed = np.asarray((instants(sampled) - days[0]) / DAY)
+        if (outside := (elapsed < 0) | (elapsed >= len(days))).any():
             raise InputError(
                 f"The sample at {sampled[outside][0]} is outside {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}. "
                 "Change start or years to cover it."
             )
-        flow, memory = self._run(len(days), _CELLS, random_seed)
+        flow, memory = self._run(len(days), _CELLS, random_seed, at_end=True)
         return Record(
             pd.Series(flow.reshape(-1, _CELLS).mean(axis=1), days),
-            pd.Series(memory[cells] * self._factor(sampled), sampled),
+            pd.Series(memory[np.round(elapsed * _CELLS).astype(int)] * self._factor(sampled), sampled),
             name=f"synthetic {self.name}",
+            unit="mg/L",
+            discharge_unit="m³/s",
         )
 
     def paths(
@@ -92,23 +94,24 @@ class SyntheticRiver:
         Each row is labelled by the middle of its interval, over which discharge is a mean.
         """
         days, per_day = _days(start, years), whole_number(per_day, "per_day")
-        flow, memory = self._run(len(days), per_day, random_seed)
+        flow, memory = self._run(len(days), per_day, random_seed, at_end=False)
+        memory = memory[1:]
         seconds = np.round((np.arange(flow.size) + 0.5) * 86400 / per_day)
         times = pd.DatetimeIndex(days[0] + pd.to_timedelta(seconds, unit="s"), name="time")
         columns = {"discharge": flow, "memory": memory, "concentration": memory * self._factor(times)}
         return pd.DataFrame(columns, times)
 
-    def _run(self, days: int, per_day: int, seed: Seed) -> tuple[np.ndarray, np.ndarray]:
+    def _run(self, days: int, per_day: int, seed: Seed, *, at_end: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Discharge in each cell, and M in each cell and the one before the first."""
         root, step, shift = seed_sequence(seed), 1 / per_day, self.process.shift * per_day
         before, after = _WARM_UP * per_day + int(np.ceil(max(shift, 0))), int(np.ceil(max(-shift, 0)))
         cells = np.arange(before + days * per_day + after)
         flow = discharge_paths(self.floods, cells.size, step, seed=child_seed(root, 0), nodes=_NODES)[0]
         driver = np.interp(cells - shift, cells, flow**self.power)
         memory = memory_paths(
-            self.process, driver, step, seed=child_seed(root, 1), scheme="exact", nodes=_NODES
+            self.process, driver, step, seed=child_seed(root, 1), scheme="exact", at_end=at_end, nodes=_NODES
         )[0]
-        kept = slice(before, cells.size - after)
-        return flow[kept], memory[kept]
+        return flow[before : cells.size - after], memory[before - 1 : cells.size - after]
 
     def _factor(self, times: pd.DatetimeIndex) -> np.ndarray:
         return np.ones(len(times)) if self.season is None else self.season(times)
