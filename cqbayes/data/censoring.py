@@ -10,7 +10,9 @@ from cqbayes.data.choices import Choice, holds_values, is_limit, is_remark
 from cqbayes.data.numbers import NON_DETECT, matches
 from cqbayes.data.table import Table
 
-_BELOW = rf"{NON_DETECT}|u|uj|lt|[<≤＜].*|(?:left[- ]?)?censored|.*[,\[] ?'?(?:<|less_?than)'?[,\]].*"
+_BELOW = (
+    rf"{NON_DETECT}|u|uj|lt|[<≤＜].*|(?:left[- ]?)?censored|(?:.*[,:\[ ])?'?(?:<|less_?than)'?(?:[,:\]].*)?"
+)
 _ABOVE = r"[>≥].*|gt|.*above .*limit.*"
 _YES, _NO = "true|t|yes|y|1", "false|f|no|n|0"
 _TRUE_IS_BELOW = re.compile(r"cen|cens|censor(?:ed|ing)?|nondetects?|non|not|nd|bdl|below|less")
@@ -34,7 +36,7 @@ def remark_flags(table: Table, choice: Choice) -> tuple[np.ndarray, np.ndarray, 
         [] if own else [name for name in names if not _stem(name) and _below(name, table.cells[name]).any()]
     )
     notes = [
-        f"the non-detects in {name!r} were taken to be another column's. Put it beside this one if they are not."
+        f"the non-detects in {name!r} were taken to be another column's. If not, move it beside this one."
         for name in unused
     ]
     return below, above, notes
@@ -55,6 +57,11 @@ def limit_columns(table: Table, choice: Choice) -> list[tuple[str, pd.Series | N
         if not {"unit", "units", "type"} & set(headings.words(name))
     ]
     return [(name, None) for name in _belonging(table, choice, names)]
+
+
+def is_analytical(name: str) -> bool:
+    """A column called just 'limit' may be a legal one, which most values are under."""
+    return is_limit(re.sub(r"(?i)limit", "", name)) or bool(re.search(r"(?i)det|report|quant", name))
 
 
 def _is_text(table: Table, name: str) -> bool:

@@ -1,6 +1,7 @@
 """The series that a table offers: a column each in a wide table, a group of rows each in a long one."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,9 @@ from cqbayes.data.agencies import usgs
 from cqbayes.data.numbers import MISSING, NON_DETECT, NUMBER, matches
 from cqbayes.data.table import Table
 
-_NOT_VALUES = ("site", "site name", "unit", "code", "year", "month", "day", "hour", "zone", "other")
+_NOT_VALUES = ("site", "site name", "unit", "code", "zone", "other")
+# These hold whole numbers. With decimals, Mo and NO are chemistry.
+_COUNTS = ("year", "month", "day", "hour", "counter")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,8 @@ def list_choices(table: Table, time: set[str]) -> list[Choice]:
 
 def is_remark(name: str) -> bool:
     """By heading alone. In 'Nitrate (quality checked)' the brackets do not count."""
+    if re.match(r"(?:Cd|CD|cd|Nd)(?:$| ?[(\[]|[ _](?:[uµmn]g|total|diss))", name):
+        return False  # cadmium and neodymium
     return headings.has_word(re.sub(r"\(.*?\)", "", name), headings.REMARK) or bool(
         re.fullmatch(r"r\d{5}", name)
     )
@@ -64,10 +69,15 @@ def holds_values(table: Table, name: str) -> bool:
     cells = table.cells[name]
     if cells.dtype.kind == "M" or headings.fits(name, *_NOT_VALUES) or is_limit(name):
         return False
-    filled = cells[cells != ""]
-    sample = filled.iloc[:: len(filled) // 2000 + 1]
+    places = np.flatnonzero(cells != "")
+    sample = filled = cells.iloc[:: len(cells) // 2000 + 1]
+    if len(places) < len(cells):
+        sample = filled = cells.iloc[places[:: len(places) // 2000 + 1]]
     sample = sample[~matches(sample, f"{MISSING}|{NON_DETECT}")]
-    if is_remark(name) and not matches(sample, r"[<>]?\s*\d*[.,]\d+").any():
+    if matches(sample, r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?").any():
+        return False
+    coded = is_remark(name) or headings.fits(name, *_COUNTS)
+    if coded and not matches(sample, r"[<>]?\s*\d*[.,]\d+|<\s*\d+").any():
         return False
     if name == "column 1" and matches(sample, r"\d+").all() and sample.is_unique:
         return False  # the row numbers that pandas and R write
@@ -88,21 +98,27 @@ def row_units(table: Table) -> pd.Series | None:
     return unit
 
 
+def _same(text: str) -> str:
+    """One spelling for names that differ only as typing does."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
 def _long(table: Table, value: str) -> list[Choice]:
     roles = ("analyte", "fraction", "basis", "statistic", "medium", "code")
     blank = pd.Series("", table.cells.index, dtype="str")
     keys = pd.DataFrame({role: blank if (cells := table.role(role)) is None else cells for role in roles})
+    written = keys.copy()
+    for role in roles:
+        keys[role] = keys[role].map({text: _same(text) for text in keys[role].unique()})
     if keys["medium"].nunique() == 1:
-        keys["medium"] = blank
-    written = keys["analyte"]
-    keys["analyte"] = written.str.lower()
+        written["medium"] = blank
     unit, short = row_units(table), table.role("short name")
     kinds = blank if unit is None else unit.map({text: units.kind(text) for text in unit.unique()})
     is_usgs = not headings.squash(table.heading("code") or "").startswith("determinand")
 
     choices = []
-    for (_, *details, statistic, medium, code), rows in keys.groupby(list(roles), sort=True).indices.items():
-        name = written.iloc[rows[0]]
+    for rows in keys.groupby(list(roles), sort=True).indices.values():
+        name, *details, statistic, medium, code = written.iloc[rows[0]]
         if is_usgs and code.isdecimal():
             code = code.zfill(5)
             name = name or table.meanings.get(code) or usgs.PARAMETERS.get(code, "")

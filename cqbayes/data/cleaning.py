@@ -12,7 +12,7 @@ from cqbayes.data.units import Unit
 from cqbayes.data.wording import count, duration, listing, moment
 
 # Negative only: 9999 is a real flow.
-MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -9999999.0)
+MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 
 
 def blank_codes(readings: Readings) -> Readings:
@@ -78,9 +78,9 @@ def set_clock(readings: Readings, common: dt.timezone | None, own_zone: str | No
 def tidy_discharge(readings: Readings) -> Readings:
     if (negative := readings.values < 0).any():
         readings.refuse(
-            f"discharge is negative in {count(int(negative.sum()), 'value')} ({readings.where(negative)}; the "
-            f"first is {readings.values[negative][0]:g} m³/s). The model cannot describe reverse or tidal "
-            "flow. If these values stand for missing data, leave them blank."
+            f"discharge is negative in {count(int(negative.sum()), 'value')} ({readings.where(negative)}; "
+            f"the first is {readings.values[negative][0]:g} m³/s). The model cannot describe reverse "
+            "or tidal flow. If these values stand for missing data, leave them blank."
         )
     readings = _sort(readings)
     repeated = np.asarray(readings.times.duplicated())
@@ -151,6 +151,7 @@ def _note_spacing(readings: Readings) -> Readings:
         longest = int(np.flatnonzero(gaps)[spacing[gaps].argmax()])
         readings = readings.note(
             f"{count(int(gaps.sum()), 'gap')} in the flow record; the longest is "
-            f"{duration(pd.Timedelta(spacing[longest]))} between values, after {moment(readings.times[longest])}."
+            f"{duration(pd.Timedelta(spacing[longest]))} between values, "
+            f"after {moment(readings.times[longest])}."
         )
     return readings

@@ -53,8 +53,9 @@ def standard_time(tz: dt.tzinfo, year: int) -> dt.timezone:
 
 
 def is_daily(times: pd.DatetimeIndex) -> bool:
-    wall = times.tz_localize(None).to_numpy()
-    return bool((wall == wall.astype("datetime64[D]")).all())
+    """Whether every time that is not missing is at midnight. The first few usually settle it."""
+    walls = (part.dropna().tz_localize(None).to_numpy() for part in (times[:10], times))
+    return all((wall == wall.astype("datetime64[D]")).all() for wall in walls)
 
 
 def localize(times: pd.DatetimeIndex, tz: dt.tzinfo) -> tuple[pd.DatetimeIndex, np.ndarray]:

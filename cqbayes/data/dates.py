@@ -17,7 +17,8 @@ _NTH = r"\d{1,2}(?:st|nd|rd|th|\.)?"
 _DAY = (
     r"\d{1,4}[-/]\d{1,2}[-/]\d{1,4}|\d{1,4}\. ?\d{1,2}\. ?\d{1,4}\.?|\d{4}年 ?\d{1,2}月 ?\d{1,2}日"
     r"|(?:18|19|20)\d\d[01]\d[0-3]\d(?:T?\d{4}(?:\d\d)?Z?)?"
-    rf"|{_NTH}[-/ ]?{_MONTH}[-/, ]*\d{{2,4}}|{_MONTH}[-/ ]{_NTH}[-/, ]+\d{{2,4}}|\d{{4}}[-/ ]{_MONTH}[-/ ]\d\d?"
+    rf"|{_NTH}[-/ ]?{_MONTH}[-/, ]*\d{{2,4}}|{_MONTH}[-/ ]{_NTH}[-/, ]+\d{{2,4}}"
+    rf"|\d{{4}}[-/ ]{_MONTH}[-/ ]\d\d?"
 )
 _CLOCK = (
     r"(\d{1,2})(?:[:h時](\d\d?)分?(?::(\d\d(?:[.,]\d+)?))?|時)? ?(?:([ap])\.?m\.?)? ?"
@@ -28,7 +29,7 @@ _CLOCK_START = r"\d{1,2}(?:[:h]\d|時| ?[ap]\.?m)"
 # These three are read by Arrow's engine too, so they use no look-around. Match them ignoring case.
 DATE = rf"'?{_WEEKDAY}(?:{_DAY})(?:(?:T|_|,?\s+|:){_CLOCK}|Z)?"
 TIME = rf"(?:1899-12-3[01][ T]|1900-01-01[ T])?{_CLOCK_START}[^,;]{{0,20}}"
-DAY_AND_CLOCK = rf"(?i)^'?(?P<day>.*?)(?:(?:T|_|,?\s+|:)(?P<clock>{_CLOCK_START}.*))?$"
+DAY_AND_CLOCK = rf"(?is)^'?(?P<day>.*?)(?:(?:T|_|,?\s+|:)(?P<clock>{_CLOCK_START}.*))?$"
 
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 _NUMERIC = re.compile(r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})[.日z]?")

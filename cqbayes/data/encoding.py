@@ -33,7 +33,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
         raise InputError(f"{name} is {kind}, not a table. Download or save the data as CSV or Excel.")
     notes = []
     codec = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
-    if codec is None and b"\0" in data.rstrip(b"\0"):
+    if codec is None and len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:4000])) > min(len(data), 4000) / 25:
         raise InputError(f"{name} is neither text nor a workbook. Save the data as CSV or Excel.")
     if codec is None and not _is_utf8(data):
         codec = encoding or _legacy(data)
@@ -48,8 +48,8 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
             raise InputError(
                 f"{name} is not {codec} text ({error}). Save it as UTF-8, or set encoding (--encoding)."
             ) from None
-    # Joined files have marks in the middle, and DOS ends a file with Ctrl-Z.
-    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\0\x1a")
+    # Joined files have marks in the middle, DOS ends a file with Ctrl-Z, and some loggers pad with NUL.
+    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\0\x1a").replace(b"\0", b" ")
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"), notes
 
 

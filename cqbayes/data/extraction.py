@@ -23,9 +23,10 @@ def extract(table: Table, choice: Choice, options: Options) -> Readings:
     table = _without_checks(table)
     columns = time_columns(table, options)
     times, time_notes = read_time(table, columns, options, noon=not options.flow)
+    table = replace(table, cells=table.cells.drop(columns=list(columns.values())))
     numbers = read_numbers(table.cells[choice.column], table.delimiter, options, table.place)
     readings = Readings(table.source, times, numbers.values, np.zeros(len(times), bool), table.rows)
-    for note in (*table.notes, *time_notes, *numbers.notes):
+    for note in (*table.notes, *time_notes, *numbers.notes, *_mixtures(table, choice, times)):
         readings = readings.note(note)
 
     readings = cleaning.blank_codes(replace(readings, name=_name(table, choice)))
@@ -59,6 +60,19 @@ def _without_checks(table: Table) -> Table:
     return table
 
 
+def _mixtures(table: Table, choice: Choice, times: pd.DatetimeIndex) -> list[str]:
+    """A warning if most times repeat and an unrecognised column tells the repeats apart."""
+    if choice.rows is not None or times.is_unique or times.duplicated(keep=False).mean() <= 0.5:
+        return []
+    for name, cells in table.cells.drop(columns=choice.column).items():
+        if cells.nunique() < len(cells) / 2 and not pd.MultiIndex.from_arrays([times, cells]).has_duplicates:
+            return [
+                f"rows at the same time differ in {name!r} and were read as one series. If that column holds "
+                "sites or analytes, name it 'site' or 'analyte'."
+            ]
+    return []
+
+
 def _name(table: Table, choice: Choice) -> str:
     if choice.rows is None and choice.column in table.meanings:
         return units.without_unit(table.meanings[choice.column])
@@ -71,9 +85,15 @@ def _factors(
 ) -> tuple[Readings, np.ndarray | float]:
     """What to multiply the values by, with the resulting unit set and noted."""
     option = options.name("unit")
-    written = row_units(table)
+    words = set(headings.words(choice.column))
+    paired = (
+        []
+        if choice.rows is not None
+        else [n for n in table.cells.columns if set(headings.words(n)) ^ words in ({"unit"}, {"units"})]
+    )
+    written = table.cells[paired[0]] if paired else row_units(table)
     texts = [] if written is None else [text for text in written.unique() if text]
-    if choice.rows is None:
+    if choice.rows is None and not paired:
         # In a wide table a column of units may be the other series'.
         texts = [text for text in texts if (units.flow_unit(text) is not None) == options.flow]
         texts = [] if units.in_heading(choice.label, flow=options.flow) and len(texts) < 2 else texts
@@ -123,7 +143,7 @@ def _unit_nearby(table: Table, choice: Choice, options: Options) -> set[Unit]:
     for text in labelled:
         if not units.flow_unit(text) and not (options.flow and units.mass_unit(text)):
             unit = units.in_heading(f"({text})", flow=options.flow)
-            if unit is not None and (len(table.cells.columns) < 4 or not choice.flow):
+            if unit is not None and (len(table.cells.columns) < 3 or not choice.flow):
                 return {unit}
     lines = [line for line in table.remarks if convertible(line)]
     # A title that describes several columns gives each its own unit.
@@ -143,13 +163,15 @@ def _censor(
     """Mark the non-detects and give each its limit as its value."""
     values = readings.values
     limits = np.full(len(values), np.nan)
+    analytical = True
     for name, own_units in censoring.limit_columns(table, choice):
         read = read_numbers(table.cells[name], table.delimiter, options, table.place).values
+        analytical &= censoring.is_analytical(name)
         scale = _limit_factors(name, own_units, readings.unit, factors)
         limits = np.where(np.isnan(limits) & (read > 0), read * scale, limits)
     has_limit = ~np.isnan(limits)
-    if table.heading("condition") is None:
-        # Where no column states the condition, a limit speaks for itself.
+    if analytical and table.heading("condition") is None:
+        # Where no column states the condition, a detection limit speaks for itself.
         blank = (table.cells[choice.column] == "").to_numpy(bool)
         implied = ~below & has_limit & ((values < limits) | (blank & ~below.any()))
         readings = readings.note_each(implied, "took {} blank or under the stated limit as below that limit")

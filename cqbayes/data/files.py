@@ -20,7 +20,7 @@ ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 # zipfile raises RuntimeError for a password, and its subclass for an unknown method.
-_DAMAGE = (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE = (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -39,7 +39,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         # Twice, because browsers sometimes compress a compressed download.
         return _unpack(_unpack(data, path.name), path.name)
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(
             f"{path.name} cannot be unpacked ({error}). It may be cut short: download or save it again."
         ) from None

@@ -6,7 +6,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -48,12 +48,19 @@ class Grid:
         for chunk in self.cells.chunks:
             offsets = chunk.offsets.to_numpy()
             places = pa.array(offsets[:-1] + number, mask=np.diff(offsets) <= number)
-            parts.append(pc.utf8_trim_whitespace(chunk.values.take(places).fill_null("")))
+            cells = chunk.values.take(places).fill_null("")
+            if (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes().isascii():
+                parts.append(pc.ascii_trim_whitespace(cells))
+                continue
+            # Japanese keyboards type full-width digits. Other cells keep their ³ and µ.
+            wide = pc.match_substring_regex(cells, "[！-～]")
+            if pc.any(wide).as_py():
+                cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
+            parts.append(pc.utf8_trim_whitespace(cells))
         return pd.Series(pa.chunked_array(parts, pa.string()), dtype="str")
 
     def slice(self, start: int, stop: int) -> "Grid":
-        cells, rows = self.cells[start:stop], self.rows[start:stop]
-        return Grid(self.source, cells, rows, self.delimiter, self.notes, self.sheet)
+        return replace(self, cells=self.cells[start:stop], rows=self.rows[start:stop])
 
 
 def from_rows(source: str, rows: list[list[str]], sheet: str) -> Grid:
@@ -62,17 +69,32 @@ def from_rows(source: str, rows: list[list[str]], sheet: str) -> Grid:
 
 def from_text(source: str, text: bytes, notes: Iterable[str]) -> Grid:
     delimiter = _delimiter(text)
+    chunks = []
+    for block in _blocks(text):
+        chunk = _split(block, delimiter)
+        if b'"' in block and (chunk := _unquoted(chunk)) is None:
+            return Grid(source, *_read_quoted(source, text, delimiter[0]), delimiter, tuple(notes))
+        chunks.append(chunk)
+    cells = pa.chunked_array(chunks, _ROW)
+    return Grid(source, cells, np.arange(1, len(cells) + 1), delimiter, tuple(notes))
+
+
+def _unquoted(chunk: pa.Array) -> pa.Array | None:
+    """The cells without their quotes, or None if a quote does more than enclose one whole cell."""
+    if not pc.all(pc.match_substring_regex(chunk.values, '^(?:[^"]*|"[^"]*")$')).as_py():
+        return None
+    return pa.ListArray.from_arrays(chunk.offsets, pc.ascii_trim(chunk.values, '"'))
+
+
+def _read_quoted(source: str, text: bytes, delimiter: str) -> tuple[pa.ChunkedArray, np.ndarray]:
     chunks, numbers = [], []
-    if b'"' in text:
-        rows = _quoted_rows(source, text, delimiter[0])
-        while batch := list(itertools.islice(rows, 500)):
-            numbers.append(np.array([number for number, _ in batch]))
-            chunks.append(pa.array([row for _, row in batch], _ROW))
-        chunks = [pa.concat_arrays(list(group)) for group in itertools.batched(chunks, 200)]
-    else:
-        chunks = [_split(block, delimiter) for block in _blocks(text)]
-        numbers = [np.arange(1, sum(map(len, chunks)) + 1)]
-    return Grid(source, pa.chunked_array(chunks, _ROW), np.concatenate(numbers), delimiter, tuple(notes))
+    # Small batches die young, which spares the garbage collector.
+    for batch in itertools.batched(_quoted_rows(source, text, delimiter), 250):
+        starts, rows = zip(*batch, strict=True)
+        numbers.append(np.array(starts))
+        chunks.append(pa.array(rows, _ROW))
+    joined = [pa.concat_arrays(list(group)) for group in itertools.batched(chunks, 400)]
+    return pa.chunked_array(joined, _ROW), np.concatenate(numbers)
 
 
 def _blocks(text: bytes) -> Iterator[bytes]:
@@ -133,7 +155,7 @@ def _delimiter(text: bytes) -> str:
         even[delimiter] = max(Counter(map(len, rows)).values(), default=0)
     for scores in (dated, even):
         # Spaces are a last resort, since they also split a date from its time.
-        for choices, least in ((_DELIMITERS[:4], 0.2), (_DELIMITERS[4:], 0.5)):
+        for choices, least in ((_DELIMITERS[:4], 0.2), (_DELIMITERS[4:], 0.4)):
             best = max(scores[choice] for choice in choices)
             if best > least * len(lines):
                 return next(choice for choice in choices if scores[choice] >= 0.8 * best)

@@ -29,7 +29,7 @@ _ROLES = {
     "site": (
         "(monitoring)?location(identifier|id)|(sample)?samplingpointnotation",
         "(site|station|gauge|gage|stn)(no|id|number|code|reference)?|staid|messstelle|観測所記号|地点",
-        "(site|station|location|river|gauge)(name)?|観測所名|地点名",
+        "(sampl(e|ing)|monitoring)?(site|station|location|point|river|gauge)(name|id|code)?|観測所名|地点名",
     ),
     "site name": ("(sample)?samplingpoint(pref)?label|(monitoring)?locationname|(site|station)(name|nm)",),
     "value": (
@@ -40,7 +40,7 @@ _ROLES = {
     "analyte": (
         "characteristicname|resultcharacteristic|determinand(definition|preflabel)",
         "(analyte|parameter|param|variable|determinand|constituent|solute|characteristic)(name|label)?"
-        "|parameterparametre|measure|項目名?",
+        "|substance|compound|chemical(name)?|pollutant|parameterparametre|measure|項目名?",
     ),
     "short name": ("determinandlabel|resultcharacteristicusersupplied",),
     "code": ("usgspcode|parametercode|parmcd|pcode|determinandnotation",),
@@ -59,10 +59,10 @@ _ROLES = {
     "second limit": ("detectionlimitmeasureb",),
     "second limit unit": ("detectionlimitmeasureunitb",),
     "condition": ("resultdetectionconditiontext|resultresultdetectioncondition",),
-    "other": (
-        r"(row|record|sample|lab|object)?(id|no|number)|index|row|record|unnamed\d+|lat(itude)?|lon(g|gitude)?"
-        "|easting|northing|wateryear|wy|doy|julian|decyear|monthseq|qaqc|grade|agencycd",
+    "counter": (
+        r"(row|record|sample|lab|object)?(id|no|number)|index|row|record|wateryear|wy|doy|qaqc|grade",
     ),
+    "other": (r"unnamed\d+|lat(itude)?|lon(g|gitude)?|easting|northing|julian|decyear|monthseq|agencycd",),
 }
 _PATTERNS = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in _ROLES.items()}
 
@@ -100,7 +100,7 @@ def squash(text: str) -> str:
 
 def find(headings: Iterable[str], role: str) -> str | None:
     """The heading that best fits a role, ignoring case, punctuation and anything in brackets."""
-    keys = {heading: squash(re.sub(r"[(\[（].*", "", heading)) for heading in headings}
+    keys = {heading: squash(re.sub(r"[(\[（].*| #\d+$", "", heading)) for heading in headings}
     return next((h for pattern in _PATTERNS[role] for h, key in keys.items() if pattern.fullmatch(key)), None)
 
 

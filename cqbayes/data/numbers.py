@@ -1,5 +1,6 @@
 """Cells to numbers: decimal marks, missing-value words and the signs of non-detects."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,15 +13,18 @@ from cqbayes.data.options import Options
 from cqbayes.data.wording import count, quoted
 from cqbayes.errors import InputError
 
+_SIGN = "(?:[<>≤≥＜]=?|e|')"
+_SPACERS = "'’ \u00a0\u2009\u202f"
 # Match all of these whole, ignoring case.
-NUMBER = r"(?:[<>≤≥＜]=?|e|')?\s*[-+−]?(?:\d[\d.,'’ \xa0  ]*|[.,]\d+)(?:e[-+]?\d+)?"
+NUMBER = rf"{_SIGN}?\s*[-+−]?(?:\d[\d.,{_SPACERS}]*|[.,]\d+)(?:e[-+]?\d+)?"
 MISSING = (
     r"|na|n/a|n\.a\.?|nan|nat|null|none|nil|<na>|missing|no ?data|no sample|not sampled|ns|nr|nm|m|gap"
     r"|[-–—.?*_/]+|#[a-z/0-9]+[!?]?|l(?:ü|ue)cke|欠測|閉局|未登録"
     r"|ice|eqp|ssn|bkw|dis|dry|fld|mnt|pr|rat|tst|zfl|pmp"
 )
 NON_DETECT = (
-    r"[<≤＜]=?\s*[a-z.]*|n\.?d\.?|b\.?d\.?l?\.?|bl?o[dq]|bql|lod|不検出|\*?non?[- ]?detect(?:s|ed)?|not detected.*"
+    r"[<≤＜]=?\s*[a-z.]*|n\.?d\.?|b\.?d\.?l?\.?|bl?o[dq]|bql|lod|不検出"
+    r"|\*?non?[- ]?detect(?:s|ed)?|not detected.*"
     r"|.*below (?:the )?(?:\w+ )?(?:detect|quanti|report|limit|lod|loq|mdl|dl).*|.*<ql|less than.*"
     r"|detected not quantified"
 )
@@ -50,6 +54,11 @@ def read_numbers(cells: pd.Series, delimiter: str, options: Options, place: Call
     codes, distinct = pd.factorize(cells)
     text = pd.Series(distinct, dtype="str")
     missing = matches(text, MISSING) | text.str.lower().isin([m.lower() for m in options.missing]).to_numpy()
+    numeric = matches(text, _PLAIN) & ~missing
+    # Only among semicolons can a column of plain numbers have points between its thousands.
+    if (numeric | missing).all() and delimiter != ";" and options.decimal != ",":
+        unmarked = np.zeros(len(codes), bool)
+        return Numbers(_floats(text, numeric, options)[codes], unmarked, unmarked, ())
     worded = matches(text, NON_DETECT) & ~missing
     numeric = matches(text, NUMBER) & ~missing
 
@@ -57,20 +66,24 @@ def read_numbers(cells: pd.Series, delimiter: str, options: Options, place: Call
         which = int(mask.argmax())
         return f"{place(int((codes == which).argmax()))}: {quoted(text.iloc[which])}"
 
-    digits = text.str.replace(r"(?i)^(?:[<>≤≥＜]=?|e|')\s*", "", regex=True).str.replace("−", "-")
-    digits = digits.str.replace(r"['’ \xa0  ](\d{3})", r"\1", regex=True).where(numeric, "0")
+    digits = text.str.replace(f"(?i)^{_SIGN}\\s*", "", regex=True).str.replace("−", "-")
+    digits = digits.str.replace(rf"[{_SPACERS}](\d{{3}})", r"\1", regex=True).where(numeric, "0")
     digits, notes = _with_points(digits, delimiter, options, first)
     if (bad := ~(missing | worded | (numeric & matches(digits, _PLAIN)))).any():
         raise InputError(
             f"{first(bad)} is not a number ({count(int(bad[codes].sum()), 'such cell')}). Correct it, or "
             f"set {options.name('missing')} to that text if it marks a missing value."
         )
-    values = np.where(numeric, pa.array(digits.str.lstrip("+")).cast(pa.float64()), np.nan)
-    for code in options.missing:
-        if matches(pd.Series([code]), _PLAIN)[0]:
-            values[values == float(code)] = np.nan
+    values = _floats(digits, numeric, options)
     below = worded | (matches(text, "[<≤＜].*") & ~np.isnan(values))
     return Numbers(values[codes], below[codes], (matches(text, "[>≥].*") & numeric)[codes], notes)
+
+
+def _floats(digits: pd.Series, numeric: np.ndarray, options: Options) -> np.ndarray:
+    values = np.full(len(digits), np.nan)
+    values[numeric] = pa.array(digits[numeric].str.lstrip("+")).cast(pa.float64())
+    codes = [float(code) for code in options.missing if re.fullmatch(_PLAIN, code)]
+    return np.where(np.isin(values, codes), np.nan, values)
 
 
 def _with_points(

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cqbayes.data import agencies, files, grid
@@ -79,7 +80,12 @@ def read_record(
     name
         What was sampled, for titles. By default it comes from the file.
     """
-    both = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "missing": missing}
+    both: dict[str, Any] = {
+        "date_order": date_order,
+        "decimal": decimal,
+        "encoding": encoding,
+        "missing": missing,
+    }
     of_flow = make_options(
         flow=True,
         prefix="discharge_",
@@ -100,7 +106,10 @@ def read_record(
         tables = flow_tables if sheet is None else load_tables(discharge, "samples", of_samples)
     else:
         tables = load_tables(discharge if samples is None else samples, "samples", of_samples)
-    return Record._from_readings(flow, read_series(tables, of_samples), name, timezone, discharge_timezone)
+    sampled = read_series(tables, of_samples)
+    if samples is None and np.array_equal(sampled.values, flow.values):
+        flow.refuse("it holds one series, not both. Give the samples as a second file.")
+    return Record._from_readings(flow, sampled, name, timezone, discharge_timezone)
 
 
 def read_times(

@@ -256,7 +256,8 @@ def _combine(
     if common is not None and not common.utcoffset(None) and timezone is None:
         for daily in (series for series in (flow, samples) if clock.is_daily(series.times)):
             samples = samples.note(
-                f"the dates in {daily.source} are taken as UTC days. Set timezone (--timezone) for local days."
+                f"the dates in {daily.source} are taken as UTC days. "
+                "Set timezone (--timezone) for local days."
             )
     samples = cleaning.tidy_samples(_inside(samples, flow))
     if len(samples) < MIN_SAMPLES:

@@ -1,6 +1,8 @@
 """Choosing one sheet, site and series, or saying what there is to choose from."""
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -9,11 +11,12 @@ from cqbayes.data import headings
 from cqbayes.data.choices import Choice, list_choices
 from cqbayes.data.options import Options
 from cqbayes.data.table import Table
-from cqbayes.data.times import time_columns
+from cqbayes.data.times import date_columns, time_columns
 from cqbayes.data.wording import count, listing, quoted
 from cqbayes.errors import InputError
 
 _SHOWN = 60
+_NOT_SAMPLING = re.compile(r"analy|receiv|report|modif|updat|prep|enter|end|lab", re.IGNORECASE)
 
 
 def choose_sheet(tables: list[Table], options: Options, likely: str | None) -> Table:
@@ -74,7 +77,25 @@ def choose_series(table: Table, options: Options) -> tuple[Table, Choice]:
     (choice,) = fitting
     if others := [quoted(other.label, 40) for other in choices if other is not choice]:
         table = table.note(f"read {quoted(choice.label, 120)}, and not {listing(others, 3)}.")
+    if choice.rows is None and options.time_column is None:
+        table = _own_block(table, choice, choices)
     return table.take(choice.mask(len(table.rows))), choice
+
+
+def _own_block(table: Table, choice: Choice, choices: list[Choice]) -> Table:
+    """Where tables stand side by side, each with its own dates, the one that holds the choice."""
+    order = list(table.cells.columns)
+    values = [order.index(other.column) for other in choices]
+    dates = [order.index(name) for name in date_columns(table) if not _NOT_SAMPLING.search(name)]
+    spans = pairwise([*dates, len(order)])
+    blocks = [range(start, stop) for start, stop in spans if any(start < value < stop for value in values)]
+    own = [block for block in blocks if order.index(choice.column) in block]
+    if len(blocks) < 2 or not own:
+        return table
+    cells = table.cells.iloc[:, own[0]]
+    filled = (cells.iloc[:, 0].astype("str").fillna("") != "") | (cells[choice.column] != "")
+    table = table.note(f"took the dates from {order[own[0][0]]!r}, the nearest on the left.")
+    return replace(table, cells=cells).take(filled.to_numpy(bool))
 
 
 def _choices(table: Table, options: Options) -> list[Choice]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cqbayes.data import headings, units
-from cqbayes.data.dates import DATE
+from cqbayes.data.dates import DATE, TIME
 from cqbayes.data.grid import Grid
 from cqbayes.data.numbers import NUMBER, matches
 from cqbayes.data.readings import name_rows
@@ -48,7 +48,10 @@ class Table:
     def take(self, mask: np.ndarray) -> Self:
         if mask.all():
             return self
-        return replace(self, cells=self.cells[mask].reset_index(drop=True), rows=self.rows[mask])
+        kept = np.flatnonzero(mask)
+        # A slice copies nothing.
+        which = slice(kept[0], kept[-1] + 1) if len(kept) and kept[-1] - kept[0] < len(kept) else mask
+        return replace(self, cells=self.cells.iloc[which].reset_index(drop=True), rows=self.rows[which])
 
     def note(self, *sentences: str) -> Self:
         return replace(self, notes=self.notes + sentences)
@@ -163,7 +166,8 @@ def _header(head: list[list[str]], anchor: int, dated: np.ndarray) -> tuple[int 
                 return i, first
     first = next((i for i in places[:4] if sum(map(bool, head[i])) > 1), places[0])
     width = max(i for i, cell in enumerate(head[first]) if cell) + 1
-    lines = [i for i in above(first) if len(head[i]) >= width and not dated[i:first].any()]
+    title = max((i for i in range(first) if any(map(_DATE.fullmatch, head[i]))), default=-1)
+    lines = [i for i in above(first) if len(head[i]) >= width and i > title]
     lines = [i for i in lines if not any(map(_NUMBER.fullmatch, head[i])) or i == lines[-1] == 0]
     lines = [i for i in lines if not _is_comment(head[i]) or (i == first - 1 and len(head[i]) == width)]
     if len(lines) > 1 and lines[1] == lines[0] - 1 and all(map(_is_unit, filter(None, head[lines[0]][1:]))):
@@ -183,9 +187,12 @@ def _section(grid: Grid, dated: np.ndarray, anchor: int, has_header: bool, stric
     names = grid.lines(0, 1)[0] if has_header else []
     if names:
         names[0] = names[0].lstrip("#% ")
-        # R leaves out the heading of its row names.
-        if anchor and widths[dated].min(initial=0) > len(names) and headings.fits(names[anchor - 1], "date"):
+    if names and dated.any() and widths[dated].min() > len(names) > anchor - 1:
+        # R leaves out the heading of its row names, and spaces split a time from its date.
+        if anchor and headings.fits(names[anchor - 1], "date"):
             names.insert(0, "")
+        elif grid.delimiter == " " and matches(grid.column(anchor + 1)[dated], TIME).all():
+            names.insert(anchor + 1, "")
     named = len(names)
     names += [""] * (width - named)
 
@@ -193,7 +200,7 @@ def _section(grid: Grid, dated: np.ndarray, anchor: int, has_header: bool, stric
     remarks, skipped = [], []
     first, last = (int(dated.argmax()), len(dated) - int(dated[::-1].argmax())) if dated.any() else (0, 0)
     others = np.flatnonzero(~dated)[int(has_header) :]
-    for i, line in zip(others, grid.cells.take(others).to_pylist(), strict=True):
+    for i, line in zip(others, grid.cells.filter(~dated)[int(has_header) :].to_pylist(), strict=True):
         line = [cell.strip() for cell in line]
         time = _cell(line, anchor)
         if not any(line) or _WIDTH.fullmatch(time):
@@ -201,8 +208,10 @@ def _section(grid: Grid, dated: np.ndarray, anchor: int, has_header: bool, stric
         numeric = any(_NUMBER.fullmatch(cell) for cell in line)
         if _is_comment(line) and not time.upper().startswith(("#N/A", "#VALUE", "#REF", "###")):
             remarks.append(_join(line))
-        elif (strict and i > first) or time[:1].isdigit() or (numeric and (i < last or not time)):
+        elif (strict and i > first) or time[:1].isdigit() or (numeric and i < last):
             data[i] = True
+        elif i >= last and not time and any(map(_DATE.fullmatch, line)):
+            data[i] = True  # a longer table stands beside this one
         elif i < first and has_header and sum(map(bool, line[1:])):
             more = [f" ({cell.strip('()[]')})" if cell else "" for cell in line] + [""] * len(names)
             names = [name + extra for name, extra in zip(names, more, strict=False)]
@@ -217,9 +226,8 @@ def _section(grid: Grid, dated: np.ndarray, anchor: int, has_header: bool, stric
     if not skipped:
         return table
     rows = name_rows(grid.rows[[i for i, _ in skipped]])
-    return table.note(
-        f"skipped {count(len(skipped), 'line')} of text with no date ({rows}), as in {quoted(skipped[0][1], 40)}."
-    )
+    example = quoted(skipped[0][1], 40)
+    return table.note(f"skipped {count(len(skipped), 'line')} with no date ({rows}), as in {example}.")
 
 
 def _check_long_rows(table: Table, long: np.ndarray, named: int, delimiter: str) -> None:

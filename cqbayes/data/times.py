@@ -24,7 +24,7 @@ def time_columns(table: Table, options: Options) -> dict[str, str]:
     """The headings that make up the time, by role."""
     names = list(table.cells.columns)
     found = {role: name for role in (*_PARTS, "zone") if (name := table.heading(role)) is not None}
-    dated = [name for name in names if _mostly(table.cells[name], dates.DATE)]
+    dated = date_columns(table)
     date = headings.find(dated, "date")
     if options.time_column is not None:
         date = next((n for n in names if headings.squash(n) == headings.squash(options.time_column)), None)
@@ -57,10 +57,14 @@ def time_columns(table: Table, options: Options) -> dict[str, str]:
     return found if time is None else found | {"clock": time}
 
 
+def date_columns(table: Table) -> list[str]:
+    return [name for name in table.cells.columns if _mostly(table.cells[name], dates.DATE)]
+
+
 def _mostly(cells: pd.Series, pattern: str) -> bool:
     if cells.dtype.kind == "M":
         return pattern == dates.DATE
-    sample = [cell for cell in cells.iloc[:: len(cells) // 40 + 1].tolist() if cell]
+    sample = list(filter(None, cells.iloc[:: len(cells) // 40 + 1].tolist() + cells.head(3).tolist()))
     return sum(bool(re.fullmatch(pattern, cell, re.IGNORECASE)) for cell in sample) > len(sample) / 2
 
 
@@ -85,13 +89,13 @@ def read_time(
     if "hour" in cells and "minute" in cells:
         cells["clock"] = (cells["hour"] + ":" + cells["minute"]).where(cells["hour"] != "", "")
     time = cells.get("clock", cells.get("hour"))
-    if time is not None and clock.is_daily(pd.DatetimeIndex(wall).dropna()):
+    if time is not None and clock.is_daily(pd.DatetimeIndex(wall)):
         seconds, zone = _read_clocks(table, _as_clock(time, columns.get("clock", "hour")))
         timed = ~np.isnan(seconds)
         wall = wall + _span(seconds)
 
     index = pd.DatetimeIndex(wall)
-    if clock.is_daily(index.dropna()):
+    if clock.is_daily(index):
         return index, notes
     if noon and (bare := ~timed & ~index.isna()).any():
         index = index + pd.to_timedelta(bare * 12, "h")
@@ -114,14 +118,14 @@ def _read_dates(
 ) -> tuple[np.ndarray, np.ndarray, pd.Categorical | None]:
     text = pa.array(cells)
     try:
+        text[:5].cast(pa.timestamp("us"))  # a cast that fails takes long over a whole column
         wall = text.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
         if wall.min() >= np.datetime64("1700") and wall.max() < np.datetime64("2201"):
             return wall, cells.str.len().to_numpy() > 10, None
     except pa.ArrowInvalid:
         pass
     # Days and times of day repeat, so each spelling is read once.
-    parts = pc.extract_regex(pc.replace_substring(text, "\n", " "), dates.DAY_AND_CLOCK)
-    days, clocks = (pd.Series(pc.struct_field(parts, name), dtype="str") for name in ("day", "clock"))
+    days, clocks = _split(text)
     codes, distinct = pd.factorize(days)
     blank = matches(pd.Series(distinct), MISSING)
     spellings = distinct[~blank].tolist()
@@ -165,6 +169,19 @@ def _read_dates(
     if len(distinct) and matches(pd.Series(distinct), r"\d{8}T?\d+Z").all():
         zone = pd.Categorical.from_codes(np.zeros(len(codes), int), ["UTC"])
     return starts[codes] + _span(seconds), ~np.isnan(seconds) | exact[codes], zone
+
+
+def _split(text: pa.Array) -> tuple[pd.Series, pd.Series]:
+    """Each cell's day and time of day."""
+    first = re.fullmatch(r"[\d./-]+([ T])\d\d?:.*", text[0].as_py())
+    # Cutting at one character is several times quicker than the pattern that takes any spelling.
+    if first and pc.all(pc.match_substring_regex(text, rf"^[\d./-]+{first[1]}\d\d?:")).as_py():
+        halves = pc.split_pattern(text, first[1], max_splits=1)
+        days, clocks = (pc.list_element(halves, half) for half in (0, 1))
+    else:
+        parts = pc.extract_regex(text, dates.DAY_AND_CLOCK)
+        days, clocks = (pc.struct_field(parts, name) for name in ("day", "clock"))
+    return pd.Series(days, dtype="str"), pd.Series(clocks, dtype="str")
 
 
 def _orders(spellings: list[str]) -> dict[str, list[dt.datetime | None]]:

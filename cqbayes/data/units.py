@@ -63,9 +63,11 @@ _QUANTITIES = {
 }
 # Units that are kept as they are. Any ratio in brackets counts too.
 _OTHER = re.compile(
-    r"(?<![a-z0-9])(?:ntu|fnu|ftu|ntru|fbu|jtu|psu|[uμm]?s[/_]cm|[uμ]mhos?(?:/cm)?|(?:°|deg ?)[cf]|degrees celsius"
+    r"(?<![a-z0-9])(?:ntu|fnu|ftu|ntru|fbu|jtu|psu|[uμm]?s[/_]cm|[uμ]mhos?(?:/cm)?|(?:°|deg ?)[cf]"
+    r"|degrees celsius"
     r"|[uμmn]?(?:mol|eq)[/_ ]?(?:l|kg)(?:-1)?|(?:mpn|cfu)[/_ ]?100 ?ml|mm[/_ ]?(?:d|day|h|hr)|[uμm]g[/_]kg"
-    r"|(?:kg|t|tons?|pounds)(?: of \w+)?(?:/|_| per )d(?:ay)?|kcfs|ac(?:re)?[-_ ]?f(?:ee)?t|microsiemens per centimeter)(?![a-z0-9])"
+    r"|(?:kg|t|tons?|pounds)(?: of \w+)?(?:/|_| per )d(?:ay)?"
+    r"|kcfs|ac(?:re)?[-_ ]?f(?:ee)?t|microsiemens per centimeter)(?![a-z0-9])"
     r"|(?<=[(\[])(?:[^()\[\]]{1,12}/[^()\[\],]{1,12}|[^()\[\]]{1,12}-1|%|[uμmn]m|c?m|ft|in)(?=[)\]])",
     re.IGNORECASE,
 )

@@ -2,22 +2,29 @@
 
 import datetime as dt
 import io
+import re
+import zipfile
 
+from cqbayes.data.files import DAMAGE, ZIP
 from cqbayes.data.grid import Grid, from_rows
 from cqbayes.data.options import Options
 from cqbayes.data.wording import listing, quoted
 from cqbayes.errors import InputError
+
+_MAX_CELLS = 50_000_000
 
 
 def read_sheets(data: bytes, name: str, options: Options) -> list[Grid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        if data.startswith(ZIP):
+            _check_extent(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = book.sheet_names
         wanted = [t for t in titles if options.sheet is None or t.casefold() == options.sheet.casefold()]
         sheets = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in wanted}
-    except CalamineError as error:
+    except (CalamineError, *DAMAGE) as error:
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). Save it again, without a password, or as CSV."
         ) from None
@@ -34,6 +41,24 @@ def read_sheets(data: bytes, name: str, options: Options) -> list[Grid]:
         )
         for title, rows in sheets.items()
     ]
+
+
+def _check_extent(data: bytes, name: str) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell in a far corner would use all memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in archive.namelist():
+            if not part.startswith("xl/worksheets/"):
+                continue
+            with archive.open(part) as stream:
+                corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"', stream.read(4096))
+            if corner is None:
+                continue
+            columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(corner[1])))
+            if columns * int(corner[2]) > _MAX_CELLS:
+                raise InputError(
+                    f"{name} has a sheet that reaches cell {(corner[1] + corner[2]).decode()}. The limit is "
+                    f"{_MAX_CELLS:,} cells: delete the unused rows and columns, or save it as CSV."
+                )
 
 
 def _text(cell: object) -> str:

@@ -37,6 +37,7 @@ _PARAMETER = re.compile(r"#\s+p?(\d{5})\s+-?\s*(\D.*)", re.IGNORECASE)
 
 def parameter_code(heading: str) -> str | None:
     """From 69928_00060_00003 (RDB), 00060_Mean (dataretrieval), X_00060_00003 (R) or p00665 (samples)."""
+    heading = heading.replace(" ", "_")
     match = re.fullmatch(r"(?:\d+_(?!000(?:0\d|11)$)|x_|p)?(\d{5})(?:_.*)?", heading, re.IGNORECASE)
     if match is None and (match := re.fullmatch(r"\d+_(\d{5})", heading)) is None:
         return None
