@@ -1,7 +1,5 @@
 """Paths of the memory process M on a given driver, equations (28) to (32)."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +9,9 @@ from cqbayes.simulation import steps
 from cqbayes.simulation.batches import Seed, count_paths, for_each_path, positive, seed_sequence, whole_number
 from cqbayes.simulation.nodes import NODES, simulation_nodes
 from cqbayes.simulation.steps import Components, Scheme, Step
+from cqbayes.theory.draws import leaves
 from cqbayes.theory.process import Process
-from cqbayes.theory.rates import Nodes, Rates
+from cqbayes.theory.rates import Nodes
 
 STIFF = 0.1  # R·Δt beyond which the corrected step's skewness is over 10% too high
 
@@ -27,7 +26,7 @@ def memory_paths(
     scheme: Scheme = "corrected",
     substeps: int = 1,
     at_end: bool = False,
-    nodes: int | Callable[[Rates], Nodes] = NODES,
+    nodes: int | Nodes = NODES,
     first: int = 0,
     threads: int | None = None,
     compiled: bool = True,
@@ -53,7 +52,7 @@ def memory_paths(
     at_end
         Give M at the end of each cell instead, with Δt = step/substeps: half the work.
     nodes
-        How many rates stand for a gamma measure, or a rule that gives them.
+        How many rates stand for a gamma measure, or the rates and weights themselves.
     first
         The number of the first path. A path depends on the seed and its number alone, so batches
         with the same seed and ``first`` at each one's offset add up to the result of one call.
@@ -66,9 +65,8 @@ def memory_paths(
         raise InputError(f"scheme is {scheme!r}: give 'corrected', 'plain' or 'exact'.")
     driver, substeps = _checked_driver(driver), whole_number(substeps, "substeps")
     counts = (substeps, substeps if at_end else 2 * substeps)
-    paths = count_paths([*simulated_parameters(process), driver[:, 0]], paths)
-    rule = nodes if callable(nodes) else partial(simulation_nodes, nodes=nodes)
-    rates, sigma, constant, gain = _components(process, rule, paths)
+    paths = count_paths([*leaves(process), driver[:, 0]], paths)
+    rates, sigma, constant, gain = _components(process, nodes, paths)
     exact, coefficients = _coefficients(rates * positive(step, "step") / counts[1], sigma, scheme)
     parts = Components(constant, gain, exact, coefficients)
     level = constant + gain * np.reshape(process.discharge.mean, (-1, 1))
@@ -103,13 +101,7 @@ def _checked_driver(values: Any) -> np.ndarray:
     return driver
 
 
-def simulated_parameters(process: Process) -> list[Any]:
-    sigma, rates = process._background()
-    scalars = [process.a, process.b, process.sigma, sigma, process.discharge.mean]
-    return [*scalars, *vars(process.rates).values(), *vars(rates).values()]
-
-
-def _components(process: Process, rule: Callable[[Rates], Nodes], paths: int) -> list[np.ndarray]:
+def _components(process: Process, nodes: int | Nodes, paths: int) -> list[np.ndarray]:
     """Rate, noise, constant level and gain, each of shape (paths, components)."""
     if process.background_rates is None and process.background_sigma is None:
         parts = [(process.sigma, process.rates, process.a, process.b)]
@@ -117,7 +109,7 @@ def _components(process: Process, rule: Callable[[Rates], Nodes], paths: int) ->
         parts = [(process.sigma, process.rates, 0.0, process.b), (*process._background(), process.a, 0.0)]
     blocks = []
     for sigma, measure, constant, gain in parts:
-        rates, weights = rule(measure)
+        rates, weights = simulation_nodes(measure, nodes)
         sigma, constant, gain = (np.reshape(value, (-1, 1)) for value in (sigma, constant, gain))
         fields = rates, sigma, constant * weights, gain * weights
         blocks.append([np.broadcast_to(field, (paths, rates.shape[-1])) for field in fields])

@@ -3,7 +3,6 @@
 Floods are placed at their exact times and integrated over each cell, so the step brings no error.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,9 @@ from scipy import integrate, special
 from cqbayes.errors import InputError
 from cqbayes.simulation.batches import Seed, count_paths, for_each_path, positive, whole_number
 from cqbayes.simulation.nodes import NODES, simulation_nodes
+from cqbayes.theory.draws import leaves, map_leaves
 from cqbayes.theory.floods import FloodModel
-from cqbayes.theory.rates import Nodes, Rates
+from cqbayes.theory.rates import Nodes
 
 _SMALL_SHARE = 1e-3  # of the variance, in the jumps that are too many to draw one by one
 _HISTORY = 16.0  # recession times of earlier floods that make up the starting state
@@ -35,7 +35,7 @@ def discharge_paths(
     *,
     seed: Seed,
     paths: int | None = None,
-    nodes: int | Callable[[Rates], Nodes] = NODES,
+    nodes: int | Nodes = NODES,
     first: int = 0,
     threads: int | None = None,
 ) -> np.ndarray:
@@ -45,12 +45,12 @@ def discharge_paths(
     θ, which unlike π keeps the mean exact. The other options are those of ``memory_paths``.
     """
     cells, step = whole_number(cells, "cells"), positive(step, "step")
-    fields = list(vars(model).values())
+    fields = leaves(model)
     paths = count_paths(fields, paths)
     out = np.zeros((paths, cells))
 
     def prepare(one: FloodModel) -> tuple[Nodes, _Jumps, float]:
-        theta = nodes(one._theta()) if callable(nodes) else simulation_nodes(one._theta(), nodes)
+        theta = simulation_nodes(one._theta(), nodes)
         jumps, recession = _jumps(one), one.beta * (one.alpha - 1)
         if (count := jumps.rate * (cells * step + _HISTORY / recession)) > _MOST_JUMPS:
             raise InputError(
@@ -63,7 +63,7 @@ def discharge_paths(
 
     def one_path(row: int, rng: np.random.Generator) -> None:
         theta, jumps, recession = shared or prepare(
-            FloodModel(*(np.broadcast_to(field, paths)[row] for field in fields))
+            map_leaves(lambda value: np.broadcast_to(value, paths)[row], model)
         )
         # (39) backwards: π = r·θ/(β(α − 1)), so this many jumps arrive in a node's recession time.
         crowding = jumps.rate * theta.weights / recession

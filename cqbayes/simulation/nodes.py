@@ -12,13 +12,16 @@ _FROZEN = 3e-5  # per day: slower rates barely move in a century, so one node se
 _TAIL = 1e-4
 
 
-def simulation_nodes(rates: Rates, nodes: int = NODES) -> Nodes:
+def simulation_nodes(rates: Rates, nodes: int | Nodes = NODES) -> Nodes:
     """Rates (per day) and positive weights that sum to one, each of shape (..., nodes).
 
     This replaces the paper's 2,048 equal-weight quantiles, equation (28), by the midpoint rule in
     ln R on a range that follows each draw. The first node carries all the slower mass, at its mean
-    rate. More nodes both refine and widen the range. A single rate is one node.
+    rate. More nodes both refine and widen the range. A single rate is one node. Nodes that are given
+    outright are used as they are.
     """
+    if isinstance(nodes, Nodes):
+        return nodes
     nodes = whole_number(nodes, "nodes", least=8)
     if isinstance(rates, SingleRate):
         return rates._nodes(np)

@@ -25,16 +25,18 @@ class Step(NamedTuple):
     scale: Any  # variance over mean of the inverse Gaussian, or the scale of the exact step's gamma
 
 
-def abi_jaber_coefficients(x: Any, sigma: Any, *, corrected: bool) -> Step:
-    """The step (22) to (26) for x = R·Δt.
+def variance_kept(x: Any) -> Any:
+    """The plain step's stationary variance over the true one, for x = R·Δt."""
+    return 2 * x / np.expm1(2 * x)
 
-    Its stationary variance is 2x/(exp(2x) − 1) of the true one, which ``corrected`` undoes.
-    """
+
+def abi_jaber_coefficients(x: Any, sigma: Any, *, corrected: bool) -> Step:
+    """The step (22) to (26) for x = R·Δt. If ``corrected``, σ² is raised to make up its lost variance."""
     decay, gone = np.exp(-x), -np.expm1(-x)
     kept = np.clip(x * decay / gone, decay, 1.0)  # the bounds hold exactly, but for rounding
     scale = sigma**2 * gone * decay
     if corrected:
-        scale = scale * np.expm1(2 * x) / (2 * x)
+        scale = scale / variance_kept(x)
     return Step(decay, 1 - kept, kept - decay, scale)
 
 

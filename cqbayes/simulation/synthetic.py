@@ -9,11 +9,12 @@ import pandas as pd
 from cqbayes.data.hydrograph import DAY, YEAR, instants
 from cqbayes.data.record import Record, _as_times
 from cqbayes.errors import InputError
-from cqbayes.simulation.batches import Seed, child_seed, count_paths, positive, seed_sequence, whole_number
-from cqbayes.simulation.concentration import memory_paths, simulated_parameters
+from cqbayes.simulation.batches import Seed, child_seed, positive, seed_sequence, whole_number
+from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.discharge import discharge_paths
-from cqbayes.theory.floods import FloodModel
+from cqbayes.theory.floods import FloodModel, require_one_river
 from cqbayes.theory.process import Process
+from cqbayes.theory.riccati import StationaryDistribution
 from cqbayes.theory.season import Season
 
 _START = "1991-01-01"
@@ -38,20 +39,15 @@ class SyntheticRiver:
     power: float = 1.0
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.process, Process) and isinstance(self.floods, FloodModel)):
-            raise InputError("Give a Process and then a FloodModel, such as published('TN').floods.")
-        values = [*simulated_parameters(self.process), self.process.shift, *vars(self.floods).values()]
-        if any(np.ndim(value) for value in values):
-            raise InputError("The parameters hold several draws. Give one number for each.")
-        count_paths(values, None)
+        require_one_river(self.process, self.floods, same_discharge=self.power == 1)
         if not np.isfinite(self.power):
             raise InputError(f"power is {self.power!r}: give a finite number.")
-        stated, implied = (_described(flow) for flow in (self.process.discharge, self.floods.discharge()))
-        if self.power == 1 and not (len(stated) == len(implied) and np.allclose(stated, implied, 0.01, 0)):
-            raise InputError(
-                f"The process assumes {self.process.discharge}, but the floods give "
-                f"{self.floods.discharge()}. Build the process with discharge=floods.discharge()."
-            )
+
+    def distribution(self) -> StationaryDistribution:
+        """The stationary law of M: its density, skewness, kurtosis and Laplace transform."""
+        if self.power != 1:
+            raise InputError(f"power is {self.power:g}, and the Riccati equations need 1. Use paths().")
+        return StationaryDistribution(self.process, self.floods)
 
     def simulate(
         self,
@@ -115,10 +111,6 @@ class SyntheticRiver:
 
     def _factor(self, times: pd.DatetimeIndex) -> np.ndarray:
         return np.ones(len(times)) if self.season is None else self.season(times)
-
-
-def _described(discharge: Any) -> list[float]:
-    return [discharge.mean, discharge.variance, *vars(discharge.rates).values()]
 
 
 def _days(start: Any, years: float) -> pd.DatetimeIndex:

@@ -8,7 +8,8 @@ from scipy import special
 
 from cqbayes.errors import InputError
 from cqbayes.theory.arrays import Value, as_array, contract, is_symbolic, within
-from cqbayes.theory.process import Discharge
+from cqbayes.theory.draws import leaves, require_numbers
+from cqbayes.theory.process import Discharge, Process
 from cqbayes.theory.rates import RECESSION_GRID, SCALE_RANGE, SHAPE_RANGE, GammaRates
 
 A3_RANGE = (-10.0, 0.999)
@@ -48,9 +49,7 @@ class FloodModel:
         """κ_n = a1·a2^(a3 − n)·Γ(n − a3)/(n·β·(α − 1)), in (m³/s)^n."""
         if not isinstance(order, int | np.integer) or order < 1:
             raise InputError(f"order is {order!r}: give a whole number of at least 1.")
-        xp = _module(*vars(self).values())
-        jumps = self.a1 * xp.exp((self.a3 - order) * xp.log(self.a2) + _log_gamma(order - self.a3))
-        return jumps / (order * self.beta * (self.alpha - 1))
+        return self._cumulants(np.array([order])).sum(axis=-1)
 
     def mean(self) -> Value:
         """In m³/s."""
@@ -69,7 +68,7 @@ class FloodModel:
 
     def autocorrelation(self, lags: Value) -> Value:
         """(1 + β·|h|)^−(α − 1) at lags h in days, with the draws' axes first."""
-        xp = _module(lags, *vars(self).values())
+        xp = _module(lags, *leaves(self))
         lags = as_array(xp, lags)
         values = self._theta()._laplace(xp, xp.abs(lags).ravel())
         return values.reshape((*tuple(values.shape)[:-1], *tuple(lags.shape)))
@@ -77,6 +76,12 @@ class FloodModel:
     def discharge(self) -> Discharge:
         """The mean, the variance and θ of equation (39), which a Process takes."""
         return Discharge(self.mean(), self.variance(), self._theta())
+
+    def _cumulants(self, n: np.ndarray) -> Value:
+        xp = _module(*leaves(self))
+        alpha, beta, a1, a2, a3 = (as_array(xp, value)[..., None] for value in leaves(self))
+        log_gamma = special.gammaln if xp is np else xp.gammaln
+        return a1 * xp.exp((a3 - n) * xp.log(a2) + log_gamma(n - a3)) / (n * beta * (alpha - 1))
 
     def _theta(self) -> GammaRates:
         return GammaRates(self.alpha - 1, self.beta)
@@ -88,18 +93,34 @@ def flood_model(mean: Value, variance: Value, alpha: Value, beta: Value, a3: Val
     return FloodModel(alpha, beta, mean / FloodModel(alpha, beta, 1.0, a2, a3).mean(), a2, a3)
 
 
-def averaged_moments(model: FloodModel, step: float, lags: np.ndarray) -> tuple[list[Value], Value]:
+def require_one_river(process: Process, floods: FloodModel, *, same_discharge: bool = True) -> None:
+    """Refuse anything but plain numbers, and a process that assumes some other discharge."""
+    if not (isinstance(process, Process) and isinstance(floods, FloodModel)):
+        raise InputError("Give a Process and then a FloodModel, such as published('TN').floods.")
+    require_numbers(process, floods)
+    stated, implied = leaves(process.discharge), leaves(floods.discharge())
+    if same_discharge and not (len(stated) == len(implied) and np.allclose(stated, implied, 0.01, 0)):
+        raise InputError(
+            f"The process assumes {process.discharge}, but the floods give {floods.discharge()}. "
+            "Build the process with discharge=floods.discharge()."
+        )
+
+
+def averaged_moments(model: FloodModel, step: float, lags: np.ndarray) -> tuple[Value, Value]:
     """The first four cumulants of means over ``step`` days, and their autocorrelation.
 
     ``lags`` count cells, from 1. Averaging flattens the fast pulses: daily means of the paper's
     river have 75% of its variance.
     """
-    xp = _module(*vars(model).values())
+    xp = _module(*leaves(model))
     rates, weights = model._theta()._nodes(xp, RECESSION_GRID)
     x = rates * step
-    cumulants = [model.cumulant(n) * xp.dot(weights, _kept_by_averaging(x, n)) for n in (1, 2, 3, 4)]
+    orders = np.arange(1, 5)
     overlap = special.exprel(-x)[:, None] ** 2 * np.exp(-np.outer(x, lags - 1))
-    return cumulants, contract(xp, weights, overlap) / xp.dot(weights, _kept_by_averaging(x, 2))[..., None]
+    kept = contract(
+        xp, weights, np.column_stack([*(_kept_by_averaging(x, n) for n in orders.tolist()), overlap])
+    )
+    return model._cumulants(orders) * kept[..., :4], kept[..., 4:] / kept[..., 1:2]
 
 
 def _kept_by_averaging(x: np.ndarray, n: int) -> np.ndarray:
@@ -118,7 +139,3 @@ def _module(*values: Value) -> ModuleType:
     import pytensor.tensor as pt
 
     return pt
-
-
-def _log_gamma(value: Value) -> Value:
-    return _module(value).gammaln(value) if is_symbolic(value) else special.gammaln(value)
