@@ -50,7 +50,9 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
             ) from None
     # Joined files have marks in the middle, DOS ends a file with Ctrl-Z, and some loggers pad with NUL.
     data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\0\x1a").replace(b"\0", b" ")
-    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"), notes
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, notes
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -71,7 +71,7 @@ class Record:
     ) -> None:
         flow = _from_series(discharge, None, discharge_unit, flow=True)
         samples = _from_series(concentration, censored, unit, flow=False)
-        self._set(**_combine(flow, samples, name, timezone, None))
+        self.__dict__.update(vars(self._from_readings(flow, samples, name, timezone, None)))
 
     @classmethod
     def _from_readings(
@@ -91,25 +91,13 @@ class Record:
         timezone: str | None,
     ) -> Self:
         """A saved record from its attributes, with no new checks or notes."""
-        record = object.__new__(cls)
-        record._set(discharge, concentration, censored, name, unit, notes, timezone)
-        return record
 
-    def _set(
-        self,
-        discharge: pd.Series,
-        concentration: pd.Series,
-        censored: Iterable[bool],
-        name: str,
-        unit: str,
-        notes: Iterable[str],
-        timezone: str | None,
-    ) -> None:
         def series(values: Any, times: pd.Index, label: str, dtype: type) -> pd.Series:
             index = pd.DatetimeIndex(times, freq=None, name="time").as_unit("us")
             return pd.Series(np.array(values, dtype), index, name=label)
 
-        self.__dict__.update(
+        record = object.__new__(cls)
+        record.__dict__.update(
             _discharge=series(discharge, discharge.index, "discharge", float),
             _concentration=series(concentration, concentration.index, "concentration", float),
             _censored=series(list(censored), concentration.index, "censored", bool),
@@ -118,6 +106,7 @@ class Record:
             notes=tuple(notes),
             timezone=timezone,
         )
+        return record
 
     # Shallow copies: pandas copies on write, so a caller's edits never reach the record.
     @property
