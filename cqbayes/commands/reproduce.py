@@ -19,8 +19,9 @@ _CLOSED_FORMS = (
     "Table 7 prints the mean of TN as 0.1084, and Table A1 as here."
 )
 _SCHEME = (
-    "± is the Monte Carlo error. In Table 1 it is the error that sampling alone would give. The hitting "
-    "time depends on where floating-point numbers round to zero, so it can differ from the paper's."
+    "± is the Monte Carlo error. In Table 1 it is the error that sampling alone would give. The step "
+    "never reaches zero exactly, so a hit is a value below 2e-16. The paper does not state its rule, "
+    "and at coarse steps the hitting time depends on it."
 )
 _RESOLUTION = (
     "'limit' is what an endless run of the plain step would give at that resolution. Rare floods carry "

@@ -107,7 +107,7 @@ def pymc_model(likelihood: FloodLikelihood) -> "pm.Model":
     with pm.Model(coords={"coordinate": COORDINATES}, check_bounds=False) as model:
         point = pm.TruncatedNormal("log", PRIOR_MEAN, PRIOR_SD, lower=LOWER, upper=UPPER, dims="coordinate")
         # As data, not constants, so that another record reuses the compiled code.
-        names = ("units", "observed", "offset", "slope", "whitening", "widening")
+        names = ("units", "observed", "offset", "slope", "whitening")
         data: dict[str, Any] = {name: pm.Data(name, getattr(likelihood, name)) for name in names}
         residuals = FloodLikelihood(likelihood.lags, **data).residuals(pt, point)
         pm.Potential("moments", -(residuals**2).sum() / 2)
@@ -134,10 +134,10 @@ def _calibrated(series: pd.Series, root: np.random.SeedSequence) -> tuple[FloodL
         )
     likelihood = FloodLikelihood.calibrated(Hydrograph.of(daily).values, child_seed(root, 0))
     misfit = (
-        f"The flood model cannot reproduce this discharge's moments (p = {likelihood.p_value:.3f}). The "
-        f"errors are widened {likelihood.widening:.1f} times, and its hydrographs are only a rough guide."
+        "The flood model cannot reproduce the shape of this hydrograph. The intervals allow for an error of "
+        f"about {likelihood.slack:.0%} in its skewness, kurtosis and day-to-day changes."
     )
-    return likelihood, [misfit] if likelihood.widening > 1 else []
+    return likelihood, [misfit] if likelihood.slack else []
 
 
 def _importance_sample(

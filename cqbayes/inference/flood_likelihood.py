@@ -7,7 +7,7 @@ covariance come from simulating the record, gaps included.
 
 from dataclasses import dataclass, replace
 from types import ModuleType
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import optimize
@@ -27,7 +27,8 @@ UPPER = np.log([20.0, 100.0, 10.0, 39.0, 50.0])
 
 _LAGS = 2 ** np.arange(7)  # days; beyond these a river's seasons, which the model lacks, take over
 _ROUNDS = (40, 80, 240)  # records simulated in each round of calibration
-_MISFIT = 0.01  # the p-value below which the model is judged not to fit
+_MISFIT = 0.005  # the model does not fit if no more than this share of its own records fit as badly
+_SLACKS = np.geomspace(0.02, 2.56, 15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,7 @@ class FloodLikelihood:
     offset: np.ndarray
     slope: np.ndarray  # of the offset, against the point
     whitening: np.ndarray
-    p_value: float = np.nan  # of the misfit, among simulated records
-    widening: float = 1.0  # the factor on the errors that allows for a misfit
+    slack: float = 0.0  # the relative error added to the shape statistics to allow for a misfit
 
     @classmethod
     def calibrated(cls, daily: np.ndarray, seed: np.random.SeedSequence) -> Self:
@@ -60,8 +60,8 @@ class FloodLikelihood:
             points = np.clip(rng.multivariate_normal(mode, spread, records), LOWER, UPPER)
             paths = discharge_paths(self.model(np, points), daily.size, 1.0, seed=rng)
             errors = np.array([statistics(path + gaps, lags) for path in paths]) - self._theory(np, points)
-            self, scatter = self._regressed(points, errors)
-        return self._judged(scatter)
+            self = self._regressed(points, errors)
+        return self
 
     def model(self, xp: ModuleType, point: Value) -> FloodModel:
         mean, variance, taper, shape, beta = (xp.exp(point[..., i]) for i in range(len(COORDINATES)))
@@ -69,7 +69,7 @@ class FloodLikelihood:
 
     def residuals(self, xp: ModuleType, point: Value) -> Value:
         expected = self._theory(xp, point) + self.offset + xp.dot(point, self.slope)
-        return xp.dot(self.observed - expected, self.whitening.T / self.widening)
+        return xp.dot(self.observed - expected, self.whitening.T)
 
     def all_residuals(self, point: np.ndarray) -> np.ndarray:
         """With the prior's, so that half their sum of squares is minus the log posterior."""
@@ -81,31 +81,53 @@ class FloodLikelihood:
         return best.x, np.linalg.inv(best.jac.T @ best.jac)
 
     def _optimum(self) -> optimize.OptimizeResult:
-        return optimize.least_squares(self.all_residuals, PRIOR_MEAN, bounds=(LOWER, UPPER))
+        def jacobian(point: np.ndarray) -> np.ndarray:
+            values = self.all_residuals(point + 1e-6 * np.eye(point.size + 1, point.size))  # in one batch
+            return (values[:-1] - values[-1]).T / 1e-6
+
+        return optimize.least_squares(self.all_residuals, PRIOR_MEAN, jacobian, (LOWER, UPPER), ftol=1e-6)
 
     def _theory(self, xp: ModuleType, point: Value) -> Value:
         return _transformed(xp, *averaged_moments(self.model(xp, point), 1.0, self.lags))
 
-    def _regressed(self, points: np.ndarray, errors: np.ndarray) -> tuple[Self, np.ndarray]:
+    def _regressed(self, points: np.ndarray, errors: np.ndarray) -> Self:
         centre = points.mean(axis=0)
         moves = np.round(points - centre, 12)  # a coordinate that stood still gets no slope
         slope = np.linalg.lstsq(moves, errors - errors.mean(axis=0))[0]
         scatter = errors - errors.mean(axis=0) - moves @ slope
         # This factor makes the inverse of an estimated covariance unbiased.
         scatter *= np.sqrt(len(points) / (len(points) - len(centre) - errors.shape[1] - 3))
-        whitening = np.linalg.inv(np.linalg.cholesky(scatter.T @ scatter / len(points)))
+        whitening = _whitening(scatter.T @ scatter / len(points))
         offset = errors.mean(axis=0) - centre @ slope
-        return replace(self, offset=offset, slope=slope, whitening=whitening), scatter
+        return replace(self, offset=offset, slope=slope, whitening=whitening)._judged(scatter)
 
     def _judged(self, scatter: np.ndarray) -> Self:
-        """Compare the misfit that no parameter can remove with that of the simulated records."""
-        best, size = self._optimum(), self.observed.size
-        beyond = np.linalg.svd(best.jac[:size])[0][:, len(COORDINATES) :]
+        """Compare the misfit that no parameter can remove with that of the simulated records.
+
+        Real floods rise gradually, which the model's cannot. If that shows, the shape statistics get
+        an extra error, just large enough to explain the misfit. The mean and variance get none: the
+        model can always match them.
+        """
+        size = self.observed.size
+        beyond = np.linalg.svd(self._optimum().jac[:size])[0][:, len(COORDINATES) :]
         simulated = ((scatter @ self.whitening.T @ beyond) ** 2).sum(axis=1)
-        misfit = (best.fun[:size] ** 2).sum()
-        p_value = (1 + (simulated >= misfit).sum()) / (1 + simulated.size)
-        widening = np.sqrt(misfit / simulated.mean()) if p_value < _MISFIT else 1.0
-        return replace(self, p_value=float(p_value), widening=float(widening))
+        covariance = scatter.T @ scatter / len(scatter)
+
+        def slackened(slack: float) -> Any:
+            extra = np.diag(np.r_[0, 0, np.full(size - 2, slack**2)])
+            return replace(self, whitening=_whitening(covariance + extra), slack=slack)
+
+        def misfit(slack: float) -> float:
+            return (slackened(slack)._optimum().fun[:size] ** 2).sum()
+
+        if (simulated >= misfit(0.0)).mean() > _MISFIT:
+            return slackened(0.0)
+        enough = (slack for slack in _SLACKS if misfit(slack) <= simulated.mean())
+        return slackened(float(next(enough, _SLACKS[-1])))
+
+
+def _whitening(covariance: np.ndarray) -> np.ndarray:
+    return np.linalg.inv(np.linalg.cholesky(covariance))
 
 
 def statistics(daily: np.ndarray, lags: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from cqbayes.data.hydrograph import DAY, Hydrograph, lagged_products
+from cqbayes.data.hydrograph import DAY, YEAR, Hydrograph, lagged_products
 from cqbayes.data.record import Record
 from cqbayes.errors import InputError
 from cqbayes.inference.flood_estimate import least_squares_rates, recession_rates
@@ -150,6 +150,8 @@ def _search(data: Empirical, nominal: Rates) -> Rates:
 
 def _empirical(record: Record, season: Season) -> Empirical:
     flow, dates = Hydrograph.of(record.discharge), record.concentration.index.normalize()
+    if (span := (dates[-1] - dates[0]) / DAY) < YEAR / 2:
+        raise InputError(f"The samples span {span:g} days, and the seasonal factor (41) needs half a year.")
     m = record.concentration.to_numpy() / season(record.concentration.index)
     daily = record.discharge.resample("D").mean().reindex(dates).to_numpy()
     paired = np.isfinite(daily)
@@ -166,7 +168,7 @@ def _empirical(record: Record, season: Season) -> Empirical:
 
 def _autocorrelation(days: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """At multiples of the usual spacing, with each sample moved to the nearest multiple."""
-    spacing = np.median(np.diff(np.unique(days))) if days[-1] else 1.0
+    spacing = np.median(np.diff(np.unique(days)))
     slots = np.round(days / spacing).astype(int)
     lags = np.arange(1, max(int(min(LONGEST_LAG, days[-1] / 4) / spacing), 3) + 1)
     products = lagged_products(np.bincount(slots, values - values.mean()), lags)[0]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,7 @@ def resolution_study(
         sums = _simulate(rivers[0].floods, processes, dt, days, paths, child_seed(root, i))
         for j, (river, process) in enumerate(zip(rivers, processes, strict=True)):
             exact = river.process._numbers()
-            figures = [(exact.mean(), exact.variance()), _limit(process, dt)]
+            figures: list[Any] = [(exact.mean(), exact.variance()), _limit(process, dt)]
             figures += [pair for scheme in sums[j] for pair in _pooled(*scheme)]
             for name, row in zip(("mean", "variance"), np.transpose(figures), strict=True):
                 key = f"Table A{j + 1} ({river.name})", name, resolution

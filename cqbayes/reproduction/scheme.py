@@ -96,8 +96,8 @@ def _run(
     for k in range(times.size):
         x = abi_jaber_step(x, level, step, rng)
         if not level:
-            # In exact arithmetic the step never reaches zero; it gets there by underflow, and stays.
-            x = x[x > 0]
+            # In exact arithmetic the step never reaches zero, so a hit is a value lost in rounding.
+            x = x[x > np.finfo(float).eps]
         square = (x - mean[k]) ** 2
         absorbed = (paths - x.size) * mean[k] ** np.array([2, 4])
         moments[:, k] = x.sum(), square.sum() + absorbed[0], (square * square).sum() + absorbed[1]

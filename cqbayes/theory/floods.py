@@ -1,6 +1,7 @@
 """The paper's model of discharge: floods that arrive at random and recede, equations (37) to (39)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from types import ModuleType
 
 import numpy as np
@@ -13,7 +14,7 @@ from cqbayes.theory.process import Discharge, Process
 from cqbayes.theory.rates import RECESSION_GRID, SCALE_RANGE, SHAPE_RANGE, GammaRates
 
 A3_RANGE = (-10.0, 0.999)
-_POSITIVE = 1e-100
+_POSITIVE = 1e-300
 
 
 @dataclass(frozen=True)
@@ -113,14 +114,16 @@ def averaged_moments(model: FloodModel, step: float, lags: np.ndarray) -> tuple[
     river have 75% of its variance.
     """
     xp = _module(*leaves(model))
-    rates, weights = model._theta()._nodes(xp, RECESSION_GRID)
-    x = rates * step
-    orders = np.arange(1, 5)
-    overlap = special.exprel(-x)[:, None] ** 2 * np.exp(-np.outer(x, lags - 1))
-    kept = contract(
-        xp, weights, np.column_stack([*(_kept_by_averaging(x, n) for n in orders.tolist()), overlap])
-    )
-    return model._cumulants(orders) * kept[..., :4], kept[..., 4:] / kept[..., 1:2]
+    kept = contract(xp, model._theta()._nodes(xp, RECESSION_GRID).weights, _averaging(step, tuple(lags)))
+    return model._cumulants(np.arange(1, 5)) * kept[..., :4], kept[..., 4:] / kept[..., 1:2]
+
+
+@lru_cache(maxsize=1)
+def _averaging(step: float, lags: tuple[int, ...]) -> np.ndarray:
+    """For each rate of the grid: the share kept of each cumulant, then of the variance at each lag."""
+    x = np.exp(RECESSION_GRID.log_rates) * step
+    overlap = special.exprel(-x)[:, None] ** 2 * np.exp(-np.outer(x, np.array(lags) - 1))
+    return np.column_stack([*(_kept_by_averaging(x, n) for n in (1, 2, 3, 4)), overlap])
 
 
 def _kept_by_averaging(x: np.ndarray, n: int) -> np.ndarray:

@@ -30,7 +30,7 @@ _BAND = 500.0  # the ratio of largest to smallest value that one series resolves
 class StationaryDistribution:
     """The distribution of M when ``floods`` drive ``process``. Both hold plain numbers.
 
-    Results are accurate to about 1e-4.
+    Results are accurate to about 2 in 10,000.
     """
 
     process: Process

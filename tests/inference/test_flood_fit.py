@@ -1,0 +1,103 @@
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytensor.compile.mode import Mode
+
+from cqbayes.data.hydrograph import Hydrograph
+from cqbayes.errors import InputError
+from cqbayes.inference.flood_estimate import two_step_estimate
+from cqbayes.inference.flood_fit import fit_discharge, flood_draws, pymc_model
+from cqbayes.inference.flood_likelihood import PRIOR_MEAN, PRIOR_SD, FloodLikelihood
+from cqbayes.simulation.discharge import discharge_paths
+from cqbayes.theory.floods import flood_model
+
+TRUTH = flood_model(10.0, 150.0, 3.0, 0.3, 0.3)
+
+
+def series(days, per_day=1, seed=1):
+    values = discharge_paths(TRUTH, days * per_day, 1 / per_day, seed=seed)[0]
+    return pd.Series(values, pd.date_range("2000-01-01", periods=values.size, freq=f"{24 // per_day}h"))
+
+
+@pytest.fixture(scope="module")
+def gappy():
+    flow = series(3000)
+    return flow.drop(flow.index[1000:1200])
+
+
+@pytest.fixture(scope="module")
+def quick(gappy):
+    return fit_discharge(gappy, random_seed=1, quick=True)
+
+
+def test_the_two_step_estimate_converges_on_a_long_record():
+    found = two_step_estimate(Hydrograph.of(series(60_000, per_day=8)))
+    assert found.autocorrelation([1, 5]) == pytest.approx(TRUTH.autocorrelation([1, 5]), abs=0.03)
+    assert (found.mean(), found.variance()) == pytest.approx((10, 150), rel=0.08)
+    assert found.a3 == pytest.approx(0.3, abs=0.12)
+
+
+def test_the_posterior_finds_the_instantaneous_moments_behind_daily_means(quick):
+    table = quick.summary(0.99)
+    for name in table.index:
+        value = getattr(TRUTH, name)
+        assert table.loc[name, "lower"] < (value() if callable(value) else value) < table.loc[name, "upper"]
+    assert np.log(quick.floods.variance()).std() < PRIOR_SD[1] / 4
+    assert not quick.problems
+    assert "quick fit" in repr(quick)
+
+
+def test_draws_follow_the_seed_and_not_the_unit():
+    flow = series(400)
+    first, again, scaled = (flood_draws(q, 300, seed=2) for q in (flow, flow, 1000 * flow))
+    assert np.array_equal(first.a3, again.a3)
+    assert np.median(scaled.mean()) == pytest.approx(
+        1000 * np.median(first.mean()), abs=700 * first.mean().std()
+    )
+    assert np.median(scaled.beta) == pytest.approx(np.median(first.beta), rel=0.3)
+
+
+def test_floods_that_rise_slowly_are_a_misfit_that_keeps_the_mean():
+    flow = series(2000).rolling(6).mean().dropna()
+    with pytest.warns(UserWarning, match="cannot reproduce the shape"):
+        table = fit_discharge(flow, random_seed=1, quick=True).summary()
+    assert 0.7 * flow.mean() < table.loc["mean", "lower"] < flow.mean() < table.loc["mean", "upper"]
+
+
+def test_the_pymc_model_has_the_density_that_the_quick_fit_samples():
+    likelihood = FloodLikelihood.calibrated(series(400).to_numpy(), np.random.SeedSequence(1))
+    model = pymc_model(likelihood)
+    logp = model.compile_fn(model.logp(jacobian=False), mode=Mode("py", None))
+    variable, points = model["log"], [PRIOR_MEAN, likelihood.laplace()[0]]
+    forward = model.rvs_to_transforms[variable].forward
+    found = [
+        logp({"log_interval__": forward(p, *variable.owner.inputs).eval(mode=Mode("py", None))})
+        for p in points
+    ]
+    expected = [-(likelihood.all_residuals(point) ** 2).sum() / 2 for point in points]
+    assert np.diff(found) == pytest.approx(np.diff(expected))
+
+
+@pytest.mark.skipif(not os.environ.get("CQBAYES_SLOW"), reason="compiles for a minute: set CQBAYES_SLOW=1")
+def test_nuts_agrees_with_the_quick_fit(gappy, quick):
+    fit = fit_discharge(gappy, random_seed=1, progressbar=False)
+    ours, theirs = fit.summary(), quick.summary()
+    assert not fit.problems
+    assert (abs(ours["mean"] - theirs["mean"]) < 0.2 * ours["sd"]).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda flow: flow[:100], "100 days"),
+        (lambda flow: 0 * flow + 2, "constant at 2"),
+        (lambda flow: -flow, "negative"),
+        (lambda flow: flow.to_numpy(), "pandas Series"),
+        (lambda flow: flow[::3], "daily or finer"),
+    ],
+)
+def test_unusable_discharge_is_refused(gappy, change, message):
+    with pytest.raises(InputError, match=message):
+        fit_discharge(change(gappy), quick=True)
