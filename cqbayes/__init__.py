@@ -4,32 +4,64 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cqbayes._version import __version__
-from cqbayes.errors import InputError
+from cqbayes.errors import FitWarning, InputError
 
 if TYPE_CHECKING:
+    from cqbayes.analysis.scale_curve import scale_sensitivity
     from cqbayes.data import Record, read_record
+    from cqbayes.fitting import fit, prior_predictive
+    from cqbayes.inference.flood_fit import fit_discharge
+    from cqbayes.inference.model import Model
+    from cqbayes.inference.point_estimate import paper_estimate
+    from cqbayes.inference.published import published
+    from cqbayes.result import Fit, load
+    from cqbayes.simulation.synthetic import SyntheticRiver
+    from cqbayes.theory.floods import FloodModel
     from cqbayes.theory.process import Discharge, Process
     from cqbayes.theory.rates import GammaRates, SingleRate
 
 # Names load on first use, so that `cqbayes --help` does not wait for PyMC.
 _HOMES = {
     "Discharge": "theory.process",
+    "Fit": "result",
+    "FloodModel": "theory.floods",
     "GammaRates": "theory.rates",
+    "Model": "inference.model",
     "Process": "theory.process",
     "Record": "data",
     "SingleRate": "theory.rates",
+    "SyntheticRiver": "simulation.synthetic",
+    "fit": "fitting",
+    "fit_discharge": "inference.flood_fit",
+    "load": "result",
+    "paper_estimate": "inference.point_estimate",
+    "prior_predictive": "fitting",
+    "published": "inference.published",
     "read_record": "data",
+    "scale_sensitivity": "analysis.scale_curve",
 }
 
 __all__ = [
     "Discharge",
+    "Fit",
+    "FitWarning",
+    "FloodModel",
     "GammaRates",
     "InputError",
+    "Model",
     "Process",
     "Record",
     "SingleRate",
+    "SyntheticRiver",
     "__version__",
+    "fit",
+    "fit_discharge",
+    "load",
+    "paper_estimate",
+    "prior_predictive",
+    "published",
     "read_record",
+    "scale_sensitivity",
 ]
 
 

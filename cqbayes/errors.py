@@ -1,5 +1,9 @@
-"""The one exception for faults that the user can mend."""
+"""What cqbayes raises and warns of."""
 
 
 class InputError(ValueError):
     """Bad data, options or files. The message names the cause and the fix."""
+
+
+class FitWarning(UserWarning):
+    """A reason to doubt a fit: the model does not suit the record, or the sampler did not converge."""

@@ -101,9 +101,15 @@ def autocovariance(values: np.ndarray, lags: np.ndarray) -> np.ndarray:
     return products[0] / lagged_products(np.isfinite(values), lags)[0]
 
 
-def lagged_products(values: np.ndarray, lags: np.ndarray, blocks: int = 1) -> np.ndarray:
-    """Sums of x(t)·x(t + lag) over equal blocks of the record, as (blocks, lags). NaN counts as 0."""
+def lagged_products(
+    values: np.ndarray, lags: np.ndarray, blocks: int = 1, earlier: np.ndarray | None = None
+) -> np.ndarray:
+    """Sums of earlier(t)·values(t + lag) over equal blocks of the record, as (blocks, lags).
+
+    ``earlier`` is ``values`` by default. NaN counts as 0.
+    """
     x = np.nan_to_num(np.asarray(values, dtype=float))
+    first = x if earlier is None else np.nan_to_num(earlier)
     starts = np.linspace(0, x.size, blocks, endpoint=False).astype(int)
     padded = np.concatenate([x, np.zeros(int(np.max(lags)))])
-    return np.stack([np.add.reduceat(x * padded[k : k + x.size], starts) for k in lags], axis=-1)
+    return np.stack([np.add.reduceat(first * padded[k : k + x.size], starts) for k in lags], axis=-1)

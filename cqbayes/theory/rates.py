@@ -53,6 +53,9 @@ class SingleRate:
         rate = as_array(xp, self.rate)[..., None]
         return Nodes(rate, xp.ones_like(rate))
 
+    def _few_nodes(self, xp: ModuleType) -> Nodes:
+        return self._nodes(xp)
+
     def _laplace(self, xp: ModuleType, lags: Value) -> Value:
         return xp.exp(-as_array(xp, self.rate)[..., None] * lags)
 
@@ -77,6 +80,20 @@ class GammaRates:
         shape, scale = as_array(xp, self.shape)[..., None], as_array(xp, self.scale)[..., None]
         rates = np.exp(grid.log_rates)
         return Nodes(rates, softmax(xp, shape * grid.log_rates - rates / scale + np.log(grid.widths)))
+
+    def _few_nodes(self, xp: ModuleType) -> Nodes:
+        """Ten nodes that follow the measure, for work that grows with their square.
+
+        The same rule, on a grid whose constants minimise the error of the correlation function:
+        at most 0.003 for shapes of 0.2 and more.
+        """
+        shape, scale = as_array(xp, self.shape)[..., None], as_array(xp, self.scale)[..., None]
+        steps = -np.arange(10.0)
+        stretch = np.exp(-(steps + 6.16) / 1.78)
+        top = xp.log1p(4.25 / xp.sqrt(shape) + 0.56 / shape)
+        log_ratio = top + 0.81 / xp.sqrt(shape + 0.06) * (steps - 1.78 * stretch)
+        weights = softmax(xp, shape * (log_ratio - xp.exp(log_ratio)) + np.log1p(stretch))
+        return Nodes(shape * scale * xp.exp(log_ratio), weights)
 
     def _laplace(self, xp: ModuleType, lags: Value) -> Value:
         shape, scale = as_array(xp, self.shape)[..., None], as_array(xp, self.scale)[..., None]

@@ -15,7 +15,7 @@ def harmonics(times: pd.DatetimeIndex) -> np.ndarray:
     Time zero is the start of each January, and plain dates stand for noon.
     """
     moments = instants(times)
-    angle = 2 * np.pi / YEAR * np.asarray(moments.dayofyear - 1 + (moments - moments.normalize()) / DAY)
+    angle = 2 * np.pi / YEAR * np.asarray(moments.day_of_year - 1 + (moments - moments.normalize()) / DAY)
     return np.stack([np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)], axis=-1)
 
 

@@ -17,7 +17,7 @@ from cqbayes.theory.rates import RECESSION_GRID, RESPONSE_GRID, Nodes
 if TYPE_CHECKING:
     from cqbayes.theory.process import Process
 
-_SEARCH_STEP = 0.2
+_SEARCH_STEP = 0.6
 _SEARCH_LAGS = np.arange(-13.0, 11.0, _SEARCH_STEP)  # ln days: every peak of a supported measure
 
 
@@ -61,7 +61,7 @@ class Moments:
         xp = self.xp
         best = xp.argmax(self._trailing(np.exp(_SEARCH_LAGS)), axis=-1)
         log_lag = _SEARCH_LAGS[0] + _SEARCH_STEP * as_array(xp, best)
-        for width in (0.05, 2e-3, 2e-3):
+        for width in (0.2, 0.01, 2e-3):
             log_lag = without_gradient(log_lag)
             values = self._trailing(xp.exp(log_lag[..., None] + width * np.array([-1.0, 0.0, 1.0])))
             before, here, after = values[..., 0], values[..., 1], values[..., 2]
@@ -152,8 +152,10 @@ class Moments:
 
 def _exponential_difference(xp: ModuleType, big: Value, small: Value, h: Value) -> Value:
     """(exp(−rh) − exp(−Rh))/(R − r), smooth through R = r."""
-    gap = (big - small) * h
-    close = xp.abs(gap) < 1e-3
-    series = h * xp.exp(-(big + small) * h / 2) * (1 + xp.where(close, gap, 0.0) ** 2 / 24)
-    direct = h * (xp.exp(-small * h) - xp.exp(-big * h)) / xp.where(close, 1.0, gap)
-    return xp.where(close, series, direct)
+    gap = big - small
+    close = xp.abs(gap) < 1e-6 * big  # then gap·h is small wherever the exponentials are not
+    decay = xp.exp(-big * h)
+    direct = (xp.exp(-small * h) - decay) / xp.where(close, 1.0, gap)
+    if xp is np and not close.any():
+        return direct
+    return xp.where(close, h * decay * (1 + gap * h / 2), direct)

@@ -1,0 +1,78 @@
+"""What the commands that fit share: their options, the output folder and the summary in the terminal."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cqbayes import outputs
+from cqbayes.errors import InputError
+from cqbayes.files import require_writable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from cqbayes.result import Fit
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
+Quick = Annotated[bool, typer.Option("--quick", help="An approximate posterior, without sampling.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace results that are already there.")]
+ModelName = Annotated[
+    str, typer.Option("--model", metavar="river|paper|FILE", help="A built-in model or a model file.")
+]
+Likelihood = Annotated[
+    str | None,
+    typer.Option(
+        metavar="conditional|stationary", help="By default conditional for river, stationary for paper."
+    ),
+]
+Memory = Annotated[str | None, typer.Option(metavar="long|short", help="In place of the model's own.")]
+SavedFit = Annotated[Path, typer.Argument(metavar="FIT", help="A fit.nc, or the folder that holds it.")]
+Probability = Annotated[float, typer.Option(metavar="P", help="The probability that an interval holds.")]
+
+
+def claim(folder: Path, names: tuple[str, ...], overwrite: bool) -> None:
+    require_writable(folder)
+    for name in names:
+        if (folder / name).exists() and not overwrite:
+            raise InputError(f"{folder / name} already exists. Choose another --out, or add --overwrite.")
+
+
+def open_fit(path: Path) -> "Fit":
+    from cqbayes.result import load
+
+    return load(path / outputs.FIT if path.is_dir() else path)
+
+
+def terminal(*, stderr: bool = False) -> "Console":
+    """Users' names and files' notes are printed as they are, never read as markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def show(fit: "Fit") -> None:
+    from rich.table import Table
+
+    from cqbayes.reporting.findings import findings
+
+    console = terminal()
+    console.print(fit._title, style="bold")
+    for warning in fit.warnings:
+        console.print(f"Warning: {warning}", style="bold yellow")
+    for sentence in findings(fit):
+        console.print(sentence)
+    summary = fit.summary()
+    formats = {"mean": ".3g", "sd": ".2g", "lower": ".3g", "upper": ".3g"}
+    formats |= {} if fit.quick else {"r_hat": ".3f", "ess_bulk": ".0f"}
+    table = Table("parameter", *formats, "unit", box=None, caption="lower to upper: 90% interval")
+    for column in table.columns[1:-1]:
+        column.justify = "right"
+    for name, row in summary[~summary.index.str.contains("[", regex=False)].iterrows():
+        cells = (format(row[key], style).replace("nan", "") for key, style in formats.items())
+        table.add_row(str(name), *cells, row["unit"])
+    console.print()
+    console.print(table)
+    for note in fit.notes:
+        console.print(f"Note: {note}")

@@ -1,0 +1,125 @@
+"""Calibrating a model to a record."""
+
+import platform
+import secrets
+import warnings
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from cqbayes._version import __version__
+from cqbayes.analysis.lag import sample_lag
+from cqbayes.analysis.predictive import observed_data, replicated_samples
+from cqbayes.analysis.verdict import judge
+from cqbayes.data.record import Record
+from cqbayes.errors import FitWarning, InputError
+from cqbayes.files import PathLike
+from cqbayes.inference.estimation import estimate, prior_draws
+from cqbayes.inference.model import LIKELIHOODS, Model
+from cqbayes.inference.posterior import Posterior, diagnostics, sampling_faults
+from cqbayes.inference.priors import unknown_name
+from cqbayes.progress import progress_display
+from cqbayes.result import Fit, stream
+from cqbayes.simulation.batches import whole_number
+from cqbayes.storage import Contents
+from cqbayes.theory.site import Site
+
+_REPLICATES = 50  # for each chain
+_PRIOR_DRAWS = 400
+_LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas")
+
+
+def fit(
+    record: Record,
+    model: PathLike | Model = "river",
+    *,
+    likelihood: str | None = None,
+    priors: Mapping[str, Any] | None = None,
+    memory: str | None = None,
+    quick: bool = False,
+    draws: int = 500,
+    random_seed: int | None = None,
+    progress: bool | None = None,
+) -> Fit:
+    """Calibrate a model to a record. Each reason to doubt the result is a FitWarning, and in ``Fit.warnings``.
+
+    Parameters
+    ----------
+    model
+        "river", "paper", the path of a model file, or a Model.
+    likelihood
+        "conditional" or "stationary". By default the model's own: conditional for "river", and
+        stationary for "paper".
+    priors
+        Replacements by parameter name; a number fixes a parameter. See Model.
+    memory
+        "long" or "short", in place of the model's own.
+    quick
+        Use a normal approximation to the posterior in place of NUTS.
+    draws
+        In each of four chains. If they have not converged, NUTS runs once more with twice as many.
+    random_seed
+        The same seed gives the same fit. Without one, a seed is drawn and kept in the result.
+    progress
+        Whether to show progress. By default, in a terminal or a notebook.
+    """
+    site, model = _prepared(record, model, priors, memory)
+    likelihood = model.likelihood if likelihood is None else likelihood
+    if likelihood not in LIKELIHOODS:
+        raise unknown_name("likelihood", likelihood, LIKELIHOODS)
+    seed, draws, quick = _seed(random_seed), whole_number(draws, "draws", least=50), bool(quick)
+    if likelihood == "conditional" and (np.diff(site.days) < 1e-5).any():
+        model = Model(model, measurement_error=True)  # nothing else lets two samples at one time differ
+    rng = np.random.default_rng(stream(seed, "fit"))
+    # The matrices are small, and one BLAS thread makes results independent of the number of cores.
+    with progress_display(progress) as update, threadpool_limits(1, "blas"):
+        prior = prior_draws(site, model, _PRIOR_DRAWS, rng)
+        groups, moments_p, widening = estimate(site, model, likelihood, rng, update, quick=quick, draws=draws)
+        update("Checking", 0)
+        posterior = Posterior(site, model, groups["posterior"])
+        faults = [] if quick else sampling_faults(diagnostics(posterior.dataset), groups["sample_stats"])
+        free = sample_lag(site, np.random.default_rng(stream(seed, "lag")), 0.9)
+        verdict = judge(posterior, free, faults, moments_p, widening, quick=quick)
+        replicates = replicated_samples(posterior, _REPLICATES, stream(seed, "replicates"))
+    groups |= {"prior": prior, "posterior_predictive": replicates, "observed_data": observed_data(site)}
+    versions = {"cqbayes": __version__, "python": platform.python_version()} | {
+        n: version(n) for n in _LIBRARIES
+    }
+    for warning in verdict.warnings:
+        warnings.warn(warning, FitWarning, stacklevel=2)
+    return Fit(Contents(record, model, likelihood, quick, seed, verdict, versions, groups))
+
+
+def prior_predictive(
+    record: Record,
+    model: PathLike | Model = "river",
+    *,
+    priors: Mapping[str, Any] | None = None,
+    draws: int = 200,
+    random_seed: int | None = None,
+) -> xr.DataTree:
+    """What the priors imply at a record's sample times: ``prior``, ``prior_predictive`` and ``observed_data``."""
+    site, model = _prepared(record, model, priors, None)
+    seed, draws = _seed(random_seed), whole_number(draws, "draws")
+    prior = prior_draws(site, model, draws, np.random.default_rng(stream(seed, "fit")))
+    simulated = replicated_samples(Posterior(site, model, prior), draws, stream(seed, "replicates"))
+    return xr.DataTree.from_dict(
+        {"prior": prior, "prior_predictive": simulated, "observed_data": observed_data(site)}
+    )
+
+
+def _prepared(
+    record: Record, model: PathLike | Model, priors: Mapping[str, Any] | None, memory: str | None
+) -> tuple[Site, Model]:
+    if not isinstance(record, Record):
+        raise InputError(f"Give a Record, not a {type(record).__name__}. read_record makes one from files.")
+    model = Model(model, priors=priors, **({} if memory is None else {"memory": memory}))
+    return Site.of(record), model
+
+
+def _seed(given: int | None) -> int:
+    return secrets.randbits(31) if given is None else whole_number(given, "random_seed", least=0)

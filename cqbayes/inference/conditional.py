@@ -1,0 +1,127 @@
+"""The conditional likelihood: every sample, given the hydrograph.
+
+Its means and covariances are exact but its shape is not, so it is a quasi-likelihood. Its draws
+are moved and stretched until they match how the estimate really varies (the open-faced sandwich
+of Shaby, 2014).
+"""
+
+import numpy as np
+import pytensor.tensor as pt
+
+from cqbayes.inference.calibration import MISFIT_LEVEL, Calibrated, first_guess, misfit, site_data
+from cqbayes.inference.density import Data, Density
+from cqbayes.inference.model import Model
+from cqbayes.inference.sampling import Mode, Progress, curvature, find_mode
+from cqbayes.inference.statistics import Statistics
+from cqbayes.simulation.samples import replicate
+from cqbayes.theory.arrays import Value
+from cqbayes.theory.conditional import components, law
+from cqbayes.theory.filter_table import FilterTable, tabulate
+from cqbayes.theory.ops import sequential_log_densities
+from cqbayes.theory.parameters import Parameters, select
+from cqbayes.theory.semiseparable import OBSERVED
+from cqbayes.theory.site import Design, Site
+
+_FIRST_RECORDS, _RECORDS = 40, 199
+_BLOCKS, _SMALLEST_BLOCK = 80, 4
+
+
+def log_likelihood(p: Parameters, data: Data) -> Value:
+    """Σ emphasis·ln p(sample | earlier samples), for the logarithms of the samples."""
+    table = FilterTable(*(data[name] for name in ("table", *FilterTable._fields[1:])))
+    design = Design(*(data[f"design_{name}"] for name in Design._fields))
+    log_mean, marginal, correlation = law(pt, p, components(pt, p, table.filter(pt, p)), design)
+    scores, log_slopes = marginal.scores(pt, data["log_values"] - log_mean)
+    terms = sequential_log_densities(scores, data["status"], correlation)
+    return (data["emphasis"] * (terms + pt.where(pt.eq(data["status"], OBSERVED), log_slopes, 0.0))).sum()
+
+
+def likelihood_data(site: Site, model: Model) -> dict[str, Value]:
+    table = tabulate(site, power=model.structure["power"], shift=model.structure["shift"])._asdict()
+    design = {f"design_{name}": value for name, value in site.sampled._asdict().items()}
+    rest = {"table": table.pop("values"), "emphasis": np.ones(site.days.size)}
+    return site_data(site) | table | design | rest | _samples(site.values, site.censored)
+
+
+def _samples(values: np.ndarray, censored: np.ndarray) -> dict[str, np.ndarray]:
+    return {"log_values": np.log(values), "status": censored.astype(np.int8)}
+
+
+def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Progress) -> Calibrated:
+    progress("Compiling", 0)
+    density = Density.of(model._sampled, log_likelihood, likelihood_data(site, model))
+    starts = [density.point(guess) for guess in _guesses(site, model)]
+    density(starts[0])
+    progress("Calibrating", 0)
+    mode = find_mode(density, starts)
+    progress("Calibrating", 0.5)
+    prior = density.given(weight=0.0)
+    prior_slope = prior(mode.x)[1]
+
+    def score(**data: np.ndarray) -> np.ndarray:
+        return (density.given(**data)(mode.x)[1] - prior_slope) @ mode.root
+
+    def simulate(x: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        records = replicate(site, select(density.parameters(x), 0), count, rng)
+        reported = np.maximum(records, site.limits)
+        scores = np.array(
+            [score(**_samples(*pair)) for pair in zip(reported, records < site.limits, strict=True)]
+        )
+        return reported, scores[np.isfinite(scores).all(axis=1)]
+
+    # All of this is in units of the normal approximation, where the posterior's curvature is 1.
+    information = np.eye(density.size) - mode.root.T @ curvature(prior, mode.x) @ mode.root
+    bias = np.zeros(density.size)
+    # A flexible marginal adapts to the real samples, so simulated ones cannot tell its bias.
+    for count in (_RECORDS,) if model.structure["flexible_marginal"] else (_FIRST_RECORDS, _RECORDS):
+        records, scores = simulate(mode.x - mode.root @ bias, count)
+        if not model.structure["flexible_marginal"]:
+            bias = scores.mean(axis=0) + information @ bias
+    statistics = Statistics(site)
+    p_value, _ = misfit(statistics(site.values), statistics(records))
+    blocks = np.arange(site.days.size) * min(_BLOCKS, site.days.size // _SMALLEST_BLOCK) // site.days.size
+    block_scores = np.array([score(emphasis=1.0 * (blocks == block)) for block in range(blocks[-1] + 1)])
+    from_prior = np.eye(density.size) - information
+    simulated = _at_least_one(np.atleast_2d(np.cov(scores.T)) + from_prior)
+    stretch = _widened(simulated, block_scores, from_prior, always=p_value <= MISFIT_LEVEL)
+    widening = float(np.sqrt(np.sum(stretch**2) / np.sum(simulated**2)))
+
+    def finish(draws: np.ndarray) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        moved = _moved(draws, mode, stretch, bias)
+        return moved, density.parameters(moved)
+
+    return Calibrated(density, mode, finish, p_value, widening)
+
+
+def _guesses(site: Site, model: Model) -> list[dict[str, float]]:
+    """A quick and a slow response, and both rising and diluting ones, can each be a local optimum."""
+    guess = first_guess(site)
+    if not model._extensions:
+        return [guess]
+    guess |= {"sigma": 0.3, "shift": 0.0}
+    powers = [{"power": 0.7}, {"power": -0.7, "power_offset": 1.0}] if model.structure["power"] else [{}]
+    return [guess | power | {"rate_scale": scale} for power in powers for scale in (0.2, 5.0)]
+
+
+def _at_least_one(covariance: np.ndarray, threshold: float = 1.0) -> np.ndarray:
+    """The symmetric square root, with 1 for each variance below ``threshold``: it never narrows."""
+    values, vectors = np.linalg.eigh(covariance)
+    return (vectors * np.sqrt(np.where(values > threshold, values, 1.0))) @ vectors.T
+
+
+def _widened(
+    stretch: np.ndarray, block_scores: np.ndarray, from_prior: np.ndarray, *, always: bool
+) -> np.ndarray:
+    """Stretch further wherever the record's own blocks disagree more than the model says they should."""
+    count, size = block_scores.shape
+    centred = block_scores - block_scores.mean(axis=0)
+    inverse = np.linalg.inv(stretch)
+    observed = inverse @ (centred.T @ centred * count / (count - 1) + from_prior) @ inverse
+    by_chance = (1 + np.sqrt(size / count)) ** 2  # the Marchenko–Pastur edge
+    return stretch @ _at_least_one(observed, 1.0 if always else by_chance)
+
+
+def _moved(draws: np.ndarray, mode: Mode, stretch: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    centre = np.median(draws, axis=0)
+    white = np.linalg.solve(mode.root, (draws - centre).T)
+    return centre + (mode.root @ (stretch @ white - bias[:, None])).T

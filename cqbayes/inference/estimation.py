@@ -1,0 +1,112 @@
+"""From a site and a model to posterior and prior draws."""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import pymc as pm
+import xarray as xr
+
+from cqbayes.errors import InputError
+from cqbayes.inference import conditional, stationary, variables
+from cqbayes.inference.calibration import Calibrated
+from cqbayes.inference.density import INTERPRETED, LOCK
+from cqbayes.inference.model import Model
+from cqbayes.inference.posterior import diagnostics, sampling_faults, to_dataset
+from cqbayes.inference.priors import PARAMETERS
+from cqbayes.inference.recession import recession_draws
+from cqbayes.inference.sampling import Mode, Progress, normal_draws, nuts
+from cqbayes.theory.parameters import process
+from cqbayes.theory.site import Site
+
+CHAINS = 4
+# Each later attempt runs only if the one before fell short: (factor on the draws, warm-up, target acceptance).
+_ATTEMPTS = ((1, 150, 0.85), (2, 200, 0.95))
+
+
+class Estimate(NamedTuple):
+    groups: dict[str, xr.Dataset]  # posterior, log_prior and, from NUTS, sample_stats
+    moments_p: float
+    widening: float
+
+
+def estimate(
+    site: Site,
+    model: Model,
+    likelihood: str,
+    rng: np.random.Generator,
+    progress: Progress,
+    *,
+    quick: bool,
+    draws: int,
+) -> Estimate:
+    calibrate = stationary.calibrate if likelihood == "stationary" else conditional.calibrate
+    fitted = calibrate(site, model, rng, progress)
+    if quick:
+        groups = _groups(site, fitted, normal_draws(fitted.mode, CHAINS, draws, rng), rng)
+        return Estimate(groups, fitted.moments_p, fitted.widening)
+    shape, cores = fitted.mode, min(CHAINS, numba.config.NUMBA_NUM_THREADS)
+    for factor, tune, accept in _ATTEMPTS:
+        settings = {
+            "chains": CHAINS,
+            "draws": factor * draws,
+            "tune": tune,
+            "target_accept": accept,
+            "maxdepth": 7,
+        }
+        points, stats = nuts(fitted.density, shape, rng, progress, cores=cores, **settings)
+        groups = _groups(site, fitted, points, rng) | {"sample_stats": stats}
+        # A handful of divergences is tolerable, but where a rerun is cheap it is better to have none.
+        tidy = likelihood != "stationary" or not stats["diverging"].any()
+        if tidy and not sampling_faults(diagnostics(groups["posterior"]), stats):
+            break
+        flat = points.reshape(-1, points.shape[-1])
+        covariance = np.cov(flat.T) + 0.05 * shape.root @ shape.root.T
+        shape = Mode(flat.mean(axis=0), np.linalg.cholesky(covariance))
+    return Estimate(groups, fitted.moments_p, fitted.widening)
+
+
+def _groups(
+    site: Site, fitted: Calibrated, points: np.ndarray, rng: np.random.Generator
+) -> dict[str, xr.Dataset]:
+    points, p = fitted.finish(points.reshape(-1, points.shape[-1]))
+    log_priors = fitted.density.log_priors(points)
+    if not all(np.isfinite(values).all() for values in log_priors.values()):
+        raise InputError(
+            "Some draws fall outside a prior's support. Give priors as tables, or use quick=False."
+        )
+    return {
+        "posterior": to_dataset(_with_lag(site, p, rng), CHAINS),
+        "log_prior": to_dataset(log_priors, CHAINS),
+    }
+
+
+def _with_lag(site: Site, p: dict[str, np.ndarray], rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """Add θ, which discharge alone informs, and what follows from it."""
+    p = p | recession_draws(site.driver, p, rng)
+    moments = process(p, site.driver.mean)._numbers()
+    return p | {
+        "peak_lag": moments.peak_lag(),
+        "variance_from_flow": moments.flow_driven_variance() / moments.variance(),
+    }
+
+
+def prior_draws(site: Site, model: Model, count: int, rng: np.random.Generator) -> xr.Dataset:
+    """Draws from the priors, each cut to its parameter's range, with θ from the discharge record."""
+    longest = site.driver.longest_shift
+    free = {}
+    with LOCK, pm.Model():
+        for name, prior in model.priors.items():
+            _, low, high, size = PARAMETERS[name]
+            if not isinstance(prior, float):
+                low, high = (-longest, longest) if name == "shift" else (low, high)
+                values = variables.draw(name, prior, 20 * count, rng, INTERPRETED)
+                values = values[((values >= low) & (values <= high)).reshape(len(values), -1).all(axis=1)]
+                if not len(values):
+                    raise InputError(
+                        f"The prior of {name}, {prior}, has almost no mass from {low:g} to {high:g}."
+                    )
+                free[name] = np.resize(values, (count, size) if size else count)
+    if not free:
+        raise InputError("Every parameter is fixed. Give one a prior.")
+    return to_dataset(_with_lag(site, variables.complete(np, model._sampled, free, site.driver.mean), rng), 1)

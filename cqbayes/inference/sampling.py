@@ -1,0 +1,117 @@
+"""The posterior mode, the normal approximation around it, and NUTS."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import nutpie
+import xarray as xr
+from nutpie.compiled_pyfunc import from_pyfunc
+from scipy import optimize, special
+from scipy.stats import qmc
+
+from cqbayes.errors import InputError
+from cqbayes.inference.density import Density
+
+# Given a stage's name and the share of it that is done.
+type Progress = Callable[[str, float], None]
+
+_WIDEST = 3.0  # the sd on the sampler's scale where a direction has no curvature
+
+
+class Mode(NamedTuple):
+    x: np.ndarray
+    root: np.ndarray  # x + root @ z is the normal approximation, for standard normal z
+
+
+def find_mode(density: Density, starts: Iterable[np.ndarray], root: np.ndarray | None = None) -> Mode:
+    """The best of the maxima reached from ``starts``. ``root`` is a rough scale, if one is known."""
+    rough = 0.1 * np.eye(density.size) if root is None else root
+    x, logp = max((_climb(density, start, rough, 1e-5) for start in starts), key=lambda found: found[1])
+    if not np.isfinite(logp):
+        raise InputError(
+            "The model gives these samples no probability. Widen the priors, or free fixed values."
+        )
+    for _ in range(4):
+        rough = _root(density, x)
+        if np.abs(density(x)[1] @ rough).max() < 0.05:
+            break
+        x, _ = _climb(density, x, rough, 1e-9)
+    return Mode(x, rough)
+
+
+def _climb(
+    density: Density, start: np.ndarray, root: np.ndarray, tolerance: float
+) -> tuple[np.ndarray, float]:
+    def loss(z: np.ndarray) -> tuple[float, np.ndarray]:
+        logp, gradient = density(start + root @ z)
+        if not (np.isfinite(logp) and np.isfinite(gradient).all()):
+            return 1e12 * (1 + z @ z), 2e12 * z
+        return -logp, -gradient @ root
+
+    options = {"maxiter": 150, "maxcor": 30, "ftol": tolerance, "gtol": 0.01}
+    x = start + root @ optimize.minimize(loss, 0 * start, jac=True, method="L-BFGS-B", options=options).x
+    return x, float(np.nan_to_num(density(x)[0], nan=-np.inf, neginf=-np.inf))
+
+
+def curvature(density: Density, x: np.ndarray) -> np.ndarray:
+    """Minus the Hessian, by differences of the gradient."""
+    step, here = 1e-4, density(x)[1]
+    rows = np.nan_to_num([(here - density(x + move)[1]) / step for move in step * np.eye(x.size)])
+    return (rows + rows.T) / 2
+
+
+def _root(density: Density, x: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eigh(curvature(density, x))
+    return (vectors / np.sqrt(np.maximum(np.abs(values), _WIDEST**-2))) @ vectors.T
+
+
+def normal_draws(mode: Mode, chains: int, draws: int, rng: np.random.Generator) -> np.ndarray:
+    """(chains, draws, parameters) from the normal approximation, spread evenly to steady its quantiles."""
+    uniform = rng.permutation(qmc.Halton(mode.x.size, rng=rng).random(chains * draws))
+    return (mode.x + special.ndtri(uniform) @ mode.root.T).reshape(chains, draws, -1)
+
+
+def nuts(
+    density: Density,
+    mode: Mode,
+    rng: np.random.Generator,
+    progress: Progress,
+    *,
+    cores: int,
+    **settings: Any,
+) -> tuple[np.ndarray, xr.Dataset]:
+    """(chains, draws, parameters) and the sampler's statistics.
+
+    It samples z, not x: the normal approximation has already removed most correlation and scale.
+    """
+
+    def logp(z: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = density(mode.x + mode.root @ z)
+        return value, gradient @ mode.root
+
+    def report(chains: list[Any]) -> None:
+        progress("Sampling", sum(c.finished_draws for c in chains) / sum(c.total_draws for c in chains))
+
+    model = from_pyfunc(
+        density.size,
+        lambda: logp,
+        lambda *_: lambda z: {"z": np.array(z)},
+        [np.dtype(float)],
+        [(density.size,)],
+        ["z"],
+        make_initial_point_fn=lambda seed: np.random.default_rng(seed).standard_normal(density.size),
+    )
+    trace = nutpie.sample(
+        model,
+        seed=int(rng.integers(2**31)),
+        cores=cores,
+        save_warmup=False,
+        progress_bar=False,
+        progress_callback=report,
+        progress_rate=200,
+        **settings,
+    )
+    wanted = ("diverging", "energy", "depth", "n_steps", "step_size", "logp")
+    stats = xr.Dataset({name: trace.sample_stats[name] for name in wanted})
+    return mode.x + trace.posterior["z"].to_numpy() @ mode.root.T, stats

@@ -1,0 +1,275 @@
+"""The result of a fit."""
+
+import html
+import textwrap
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from cqbayes import storage
+from cqbayes.analysis import prediction
+from cqbayes.analysis.checks import Checks, check
+from cqbayes.analysis.lag import SampleLag, sample_lag
+from cqbayes.analysis.loads import KILOGRAMS, Grouping, Period, by_period, monthly_totals
+from cqbayes.analysis.predictive import free_paths
+from cqbayes.analysis.summary import summarise
+from cqbayes.data.record import Record, align
+from cqbayes.errors import InputError
+from cqbayes.files import PathLike, write_together
+from cqbayes.inference.model import Model
+from cqbayes.inference.posterior import Posterior
+from cqbayes.simulation.batches import positive, whole_number
+from cqbayes.theory.process import Process
+from cqbayes.theory.site import Site
+
+if TYPE_CHECKING:
+    from cqbayes.analysis.sensitivity import Sensitivity
+    from cqbayes.inference.point_estimate import PaperEstimate
+
+
+def stream(seed: int, purpose: str) -> np.random.SeedSequence:
+    """A random stream for each use of a seed, so no result depends on what was asked for before."""
+    return np.random.SeedSequence([seed, zlib.crc32(purpose.encode())])
+
+
+def _probability(ci_prob: float) -> float:
+    if not isinstance(ci_prob, Real) or not 0 < ci_prob < 1:
+        raise InputError(f"ci_prob is {ci_prob!r}: give a probability between 0 and 1, such as 0.9.")
+    return ci_prob
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A model calibrated to a record. Make one with ``fit`` or ``load``. Time is in days throughout."""
+
+    _contents: storage.Contents
+
+    @property
+    def record(self) -> Record:
+        return self._contents.record
+
+    @property
+    def model(self) -> Model:
+        return self._contents.model
+
+    @property
+    def likelihood(self) -> str:
+        return self._contents.likelihood
+
+    @property
+    def quick(self) -> bool:
+        return self._contents.quick
+
+    @property
+    def random_seed(self) -> int:
+        return self._contents.random_seed
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the fit, the gravest first. Read these before any number."""
+        return self._contents.verdict.warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Lesser cautions, and everything that was assumed or left out."""
+        return (*self._contents.verdict.notes, *self._data_notes)
+
+    @property
+    def direction(self) -> str:
+        """Whether concentration "rises" or "falls" with flow, or shows "none" that is clear."""
+        return self._contents.verdict.direction
+
+    @property
+    def probability_trailing(self) -> float | None:
+        """That concentration trails flow (anticlockwise loops). None if the model cannot lead, or has no lag."""
+        if not (self.model.structure["shift"] and self._contents.verdict.has_lag):
+            return None
+        return float(np.mean(self._posterior.draws["peak_lag"] > 0))
+
+    @property
+    def process(self) -> Process:
+        """M, with an array of posterior draws for each parameter. Its discharge is the driver."""
+        return self._posterior.process
+
+    @cached_property
+    def idata(self) -> xr.DataTree:
+        """The DataTree that ArviZ takes. For a conditional fit it has a ``log_likelihood`` for ``az.loo``."""
+        groups = {name: group.copy(deep=True) for name, group in self._contents.groups.items()}
+        if self.likelihood == "conditional":
+            groups["log_likelihood"] = prediction.leave_one_out(self._posterior)
+        return xr.DataTree.from_dict(groups)
+
+    def summary(self, ci_prob: float = 0.9) -> pd.DataFrame:
+        """Each parameter's mean, sd, equal-tailed interval, diagnostics and unit.
+
+        The peak lag is blank where the warnings say that there is none to report.
+        """
+        contents = self._contents
+        return summarise(
+            self._posterior, contents.verdict, self.record.unit, _probability(ci_prob), quick=self.quick
+        )
+
+    def sample_lag(self, ci_prob: float = 0.9) -> SampleLag:
+        """The model-free lag, to hold beside the model's."""
+        rng = np.random.default_rng(stream(self.random_seed, "lag"))
+        return sample_lag(self._posterior.site, rng, _probability(ci_prob))
+
+    def paper_estimate(self) -> "PaperEstimate":
+        """The paper's own point estimate for this record and memory."""
+        from cqbayes.inference.point_estimate import paper_estimate
+
+        return paper_estimate(self.record, self.model.structure["memory"])
+
+    def check(self) -> pd.DataFrame:
+        """Posterior-predictive checks. One has ``passed`` unless its ``p_value`` is 0.01 or less."""
+        return self._checks.table.copy()
+
+    def sensitivity(self, *, radius: float | None = None, ci_prob: float = 0.9) -> "Sensitivity":
+        """The paper's KL sensitivity over the posterior. By default a ball's ``radius`` holds ``ci_prob`` of it."""
+        from cqbayes.analysis.sensitivity import sensitivity
+
+        groups = self._contents.groups
+        return sensitivity(
+            self.process, groups["posterior"], groups["log_prior"], radius=radius, ci_prob=ci_prob
+        )
+
+    def predict(self, times: Any = None, *, ci_prob: float = 0.9) -> pd.DataFrame:
+        """What a sample would show at ``times`` (by default each day), given the samples and the hydrograph.
+
+        Columns are ``median``, ``mean``, ``lower``, ``upper`` and ``extrapolated``. Plain dates stand for
+        noon. Values are NaN outside the discharge record and in its long gaps.
+        """
+        flow = self._posterior.site.hydrograph
+        if times is None:
+            times = pd.date_range(*self.record.discharge.index[[0, -1]].normalize())
+        times = align(self.record, times)
+        table = prediction.predict(self._posterior, flow.days(times), _probability(ci_prob)).set_index(times)
+        table.attrs["unit"] = self.record.unit
+        return table
+
+    def simulate(
+        self, draws: int | None = None, *, hydrograph: str = "observed", random_seed: int | None = None
+    ) -> xr.DataArray:
+        """Free-running concentration, (draw, time): a path for each posterior draw, or for ``draws`` of them.
+
+        Paths do not pass through the samples. With ``hydrograph="new"`` each runs on its own synthetic
+        discharge, from the paper's flood model fitted to the record. The ``discharge`` coordinate has it.
+        """
+        if hydrograph not in ("observed", "new"):
+            raise InputError(f"hydrograph is {hydrograph!r}: give 'observed' or 'new'.")
+        count = self._posterior.size if draws is None else whole_number(draws, "draws")
+        flow, flows = self._posterior.site.hydrograph, None
+        if hydrograph == "new":
+            from cqbayes.inference.flood_fit import flood_draws
+            from cqbayes.simulation.discharge import discharge_paths
+
+            floods = flood_draws(self.record, count, seed=self._stream(random_seed, "floods"))
+            flows = discharge_paths(
+                floods, flow.values.size, flow.step, seed=self._stream(random_seed, "flows")
+            )
+        paths = free_paths(self._posterior, count, self._stream(random_seed, "paths"), flows)
+        discharge = ("time", flow.values) if flows is None else (("draw", "time"), flows)
+        coords = {"draw": np.arange(count), "time": flow.times, "discharge": discharge}
+        return xr.DataArray(paths, coords, ("draw", "time"), "concentration", {"units": self.record.unit})
+
+    def loads(
+        self,
+        period: Period = "water_year",
+        *,
+        ci_prob: float = 0.9,
+        water_year_start: int = 10,
+        draws: int = 200,
+        random_seed: int | None = None,
+    ) -> pd.DataFrame:
+        """The load in kg of each "month", "year" or "water_year" (named for the year in which it ends).
+
+        A period that is not ``complete`` has the load of its ``covered`` share alone.
+        """
+        if self.record.unit != "mg/L":
+            raise InputError(
+                f"The samples' unit is {self.record.unit}, not a mass concentration, so they give no load."
+            )
+        totals = (lambda c, q: KILOGRAMS * c * q), period, water_year_start, ci_prob, draws, random_seed
+        return self._totals(*totals)[0].assign(unit="kg")
+
+    def exceedance(
+        self,
+        threshold: float,
+        period: Period = "water_year",
+        *,
+        ci_prob: float = 0.9,
+        water_year_start: int = 10,
+        draws: int = 200,
+        random_seed: int | None = None,
+    ) -> pd.DataFrame:
+        """Days above ``threshold`` (in the record's unit) in each period, and the ``probability`` of any."""
+        limit = positive(threshold, "threshold")
+        table, paths = self._totals(
+            lambda c, _: c > limit, period, water_year_start, ci_prob, draws, random_seed
+        )
+        return table.assign(unit="days", probability=(paths > 0).mean(axis=1).where(table["covered"] > 0))
+
+    def report(self, path: PathLike) -> None:
+        """Write the uncertainty report: one HTML file that opens offline."""
+        from cqbayes.reporting.report import render
+
+        write_together({Path(path): render(self).encode()})
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit, with its record, model and seed, as one netCDF file for ``load``."""
+        write_together({Path(path): storage.to_bytes(self._contents)})
+
+    def __repr__(self) -> str:
+        columns = ["mean", "sd", "lower", "upper", "unit"]
+        table = pd.DataFrame(self.summary()).iloc[:9][columns].to_string(float_format="{:.3g}".format)
+        return "\n".join([self._title, *(textwrap.fill(line, 100) for line in self._remarks), table])
+
+    def _repr_html_(self) -> str:
+        remarks = "".join(f"<p>{html.escape(line)}</p>" for line in self._remarks)
+        table = pd.DataFrame(self.summary()).iloc[:9].to_html(float_format="{:.3g}".format, na_rep="")
+        return f"<div><b>{html.escape(self._title)}</b>{remarks}{table}</div>"
+
+    @property
+    def _title(self) -> str:
+        return f"Fit of {self.record.name}: {self.model.name} model, {self.likelihood} likelihood"
+
+    @property
+    def _remarks(self) -> list[str]:
+        return [*(f"Warning: {line}" for line in self.warnings), *self._contents.verdict.notes]
+
+    @property
+    def _data_notes(self) -> tuple[str, ...]:
+        return (*self.record.notes, *self._posterior.site.notes)
+
+    @cached_property
+    def _posterior(self) -> Posterior:
+        return Posterior(Site.of(self.record), self.model, self._contents.groups["posterior"])
+
+    @cached_property
+    def _checks(self) -> Checks:
+        replicates = self._contents.groups["posterior_predictive"]["concentration"].to_numpy()
+        return check(self._posterior.site, replicates.reshape(-1, replicates.shape[-1]), 0.9)
+
+    def _stream(self, seed: int | None, purpose: str) -> np.random.SeedSequence:
+        return stream(
+            self.random_seed if seed is None else whole_number(seed, "random_seed", least=0), purpose
+        )
+
+    def _totals(
+        self, rate: Any, period: Period, first_month: int, ci_prob: float, draws: int, seed: int | None
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        grouping = Grouping(period, first_month, _probability(ci_prob))
+        count, paths = whole_number(draws, "draws", least=20), self._stream(seed, "totals")
+        return by_period(self._posterior, monthly_totals(self._posterior, rate, count, paths), grouping)
+
+
+def load(path: PathLike) -> Fit:
+    """Read a fit that ``Fit.save`` or ``cqbayes fit`` wrote, with this or any earlier version."""
+    return Fit(storage.read(path))

@@ -1,0 +1,81 @@
+"""Records simulated at the sample times alone, at a cost that does not depend on the hydrograph's length."""
+
+import numpy as np
+
+from cqbayes.simulation.batches import Seed, for_each_path
+from cqbayes.theory.conditional import Components, components, error_variance, exact_filter, log_factor
+from cqbayes.theory.parameters import Parameters
+from cqbayes.theory.semiseparable import kernel
+from cqbayes.theory.site import Design, Site
+
+_NOISELESS = 1e12  # noise scales in a mean that is steady to 1e-6, and too large for a Poisson draw
+
+
+def replicate(site: Site, p: Parameters, records: int, seed: Seed) -> np.ndarray:
+    """Samples over the seasonal level, as (records, samples), for one draw of the parameters."""
+    parts = components(np, p, exact_filter(site, p, site.days))
+    steps, factor = _transitions(parts, site.sampled.gaps), np.exp(log_factor(p, site.sampled))
+    out = np.empty((records, site.days.size))
+
+    def one_record(row: int, rng: np.random.Generator) -> None:
+        out[row] = _advance(*steps, rng) * factor * lognormal_noise(p, site.sampled, rng)
+
+    for_each_path(one_record, records, seed, 0, None)
+    return np.maximum(out, np.finfo(float).tiny)  # a gamma draw can underflow, and callers take logarithms
+
+
+def lognormal_noise(p: Parameters, design: Design, rng: np.random.Generator) -> np.ndarray:
+    """The drift times the measurement error, each with a mean of one."""
+    log_noise = np.zeros(design.gaps.size)
+    if "drift_sd" in p:
+        unit = _ornstein_uhlenbeck(np.exp(-design.flow_gaps * p["slow_rate"]), rng)
+        log_noise += p["drift_sd"] * unit - p["drift_sd"] ** 2 / 2
+    if variance := error_variance(p):
+        log_noise += rng.normal(-variance / 2, np.sqrt(variance), log_noise.size)
+    return np.exp(log_noise)
+
+
+def _transitions(parts: Components, gaps: np.ndarray) -> tuple[np.ndarray, ...]:
+    """What survives of the last state has its exact law, a Poisson sum of exponentials. What flowed
+    in since is gamma with its exact mean and variance, which under steady flow is its exact law too.
+    """
+    fades = np.concatenate([[np.inf], gaps[1:]])[:, None] * parts.rates
+    kept, gone = np.exp(-fades), -np.expm1(-fades)
+    means, variances = (np.roll(values, 1, axis=0) for values in (parts.means, parts.variances))
+    inflow = np.maximum(parts.means - kept * means, 0.0)
+    spread = parts.variances - kept**2 * variances - parts.noise * means * kept * gone
+    scale = parts.noise * gone / 2
+    # Over a step too short for that difference to outlive rounding, flow is as good as steady.
+    inflow_scale = np.where(fades < 1e-3, scale, np.clip(spread / (inflow + 1e-300), 1e-6 * scale, 2 * scale))
+    return kept, scale, inflow, inflow_scale
+
+
+@kernel
+def _advance(
+    kept: np.ndarray,
+    scale: np.ndarray,
+    inflow: np.ndarray,
+    inflow_scale: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    out = np.zeros(kept.shape[0])
+    for k in range(kept.shape[1]):
+        m = 0.0
+        for t in range(kept.shape[0]):
+            m *= kept[t, k]
+            if m + inflow[t, k] >= _NOISELESS * inflow_scale[t, k]:
+                m += inflow[t, k]
+            else:
+                survivors = rng.poisson(m / scale[t, k]) if m > 1e-12 * scale[t, k] else 0
+                m = scale[t, k] * rng.standard_gamma(survivors) if survivors else 0.0
+                m += inflow_scale[t, k] * rng.standard_gamma(inflow[t, k] / inflow_scale[t, k])
+            out[t] += m
+    return out
+
+
+@kernel
+def _ornstein_uhlenbeck(kept: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    out = rng.standard_normal(kept.size)
+    for t in range(1, kept.size):
+        out[t] = kept[t] * out[t - 1] + np.sqrt(1 - kept[t] ** 2) * out[t]
+    return out

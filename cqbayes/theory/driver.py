@@ -1,0 +1,147 @@
+"""The driver of M: discharge, or a power of it, shifted in time and filtered by each decay rate."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from types import ModuleType
+
+import numpy as np
+
+from cqbayes.data.hydrograph import Hydrograph, autocovariance
+from cqbayes.theory.arrays import Value, as_array
+from cqbayes.theory.parameters import Parameters
+from cqbayes.theory.semiseparable import kernel
+
+LEAST_OFFSET = 1e-3  # of mean flow, always added before a power is taken, so zero flow is allowed
+SHIFT_KNOTS = 8  # on each side of zero
+_LONGEST_SHIFT = 4.0  # days
+_FLOW_KNOTS = 11
+
+
+def spline(xp: ModuleType, x: Value) -> Value:
+    """The cubic B-spline with knots at the integers."""
+    x = xp.abs(x)
+    return (xp.maximum(2 - x, 0.0) ** 3 - 4 * xp.maximum(1 - x, 0.0) ** 3) / 6
+
+
+def _power(xp: ModuleType, p: Parameters, log_flow: Value) -> Value:
+    power, offset = as_array(xp, p["power"])[..., None], as_array(xp, p["power_offset"])[..., None]
+    return xp.exp(power * xp.log(xp.exp(log_flow) + offset))
+
+
+def power_coefficients(xp: ModuleType, p: Parameters, knots: Value, basis_means: Value) -> Value:
+    """The driver as a sum of ``Driver.basis``, with a mean of one. ``knots`` has one extra at each end."""
+    exact = _power(xp, p, knots)
+    # Undo the splines' smoothing in a way that is exact for a pure power and never negative.
+    sharp = exact[..., 1:-1] ** 2 * 6 / (exact[..., :-2] + 4 * exact[..., 1:-1] + exact[..., 2:])
+    return sharp / (sharp * basis_means).sum(axis=-1, keepdims=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Driver:
+    """X = (Q/Q̄ + offset)^power, scaled to the mean Q̄ of discharge so that b keeps its unit.
+
+    Before the record, and in its long gaps, X stands at that mean.
+    """
+
+    hydrograph: Hydrograph
+
+    @cached_property
+    def mean(self) -> float:
+        return float(np.nanmean(self.hydrograph.values))
+
+    @cached_property
+    def _log_flow(self) -> np.ndarray:
+        return np.log(self.hydrograph.values / self.mean + LEAST_OFFSET)
+
+    @cached_property
+    def knots(self) -> np.ndarray:
+        """Knots in ln(Q/Q̄): one for each column of ``basis``, and one more at each end."""
+        low, high = np.nanmin(self._log_flow), np.nanmax(self._log_flow)
+        return low + (high - low) / (_FLOW_KNOTS - 3) * np.arange(-2, _FLOW_KNOTS)
+
+    @cached_property
+    def basis(self) -> np.ndarray:
+        """B-splines of ln Q, as (cells, splines), NaN in gaps. Every power of flow is a sum of them."""
+        return spline(np, (self._log_flow[:, None] - self.knots[1:-1]) / (self.knots[1] - self.knots[0]))
+
+    @cached_property
+    def basis_means(self) -> np.ndarray:
+        return np.nanmean(self.basis, axis=0)
+
+    @cached_property
+    def flood_duration(self) -> float:
+        """Days for the correlation of discharge to fall to 1/e: the scale of plausible lags."""
+        flow = self.hydrograph
+        longest = max(min(60 / flow.step, flow.values.size / 4), 2)
+        lags = np.unique(np.geomspace(1, longest, 30).astype(int))
+        covariance = autocovariance(flow.values, np.concatenate([[0], lags]))
+        return float(lags[np.argmax(np.append(covariance[1:-1] < covariance[0] / np.e, True))] * flow.step)
+
+    @cached_property
+    def shift_step(self) -> float:
+        """Days between the knots of the shift: half a cell, or a whole number of cells."""
+        cells = min(self.flood_duration, _LONGEST_SHIFT) / SHIFT_KNOTS / self.hydrograph.step
+        return self.hydrograph.step * (round(cells) if cells > 0.75 else 0.5)
+
+    @property
+    def longest_shift(self) -> float:
+        return SHIFT_KNOTS * self.shift_step
+
+    def values(self, p: Parameters, flow: np.ndarray | None = None) -> np.ndarray:
+        """X in each cell for one draw, of the hydrograph or of another ``flow`` on the same cells."""
+        x = self.hydrograph.values if flow is None else flow
+        if "power" in p and flow is None:
+            x = self.mean * (self.basis @ power_coefficients(np, p, self.knots, self.basis_means))
+        elif "power" in p:
+            own = np.nanmean(_power(np, p, self._log_flow))
+            x = self.mean * _power(np, p, np.log(x / self.mean + LEAST_OFFSET)) / own
+        return np.nan_to_num(x, nan=self.mean)
+
+    def shifted(self, p: Parameters, flow: np.ndarray | None = None) -> tuple[np.ndarray, float]:
+        """X(t − shift), and the step that it is on.
+
+        The shift blends four neighbouring knots with spline weights. That makes the driver a smooth
+        function of it, where a plain shift of daily means would stick at the ends of days.
+        """
+        x, step = self.values(p, flow), self.hydrograph.step
+        if "shift" not in p:
+            return x, step
+        if self.shift_step < step:
+            x, step = np.repeat(x, 2), step / 2
+        stride, position = round(self.shift_step / step), float(p["shift"]) / self.shift_step
+        knots = math.floor(position) + np.arange(-1, 3)
+        reach = stride * int(np.abs(knots).max())
+        padded = np.concatenate([np.full(reach, self.mean), x, np.full(reach, x[-1])])
+        parts = zip(spline(np, position - knots), reach - stride * knots, strict=True)
+        return np.sum([weight * padded[start : start + x.size] for weight, start in parts], axis=0), step
+
+    def filtered(self, p: Parameters, rates: np.ndarray, days: np.ndarray) -> np.ndarray:
+        """F_R(t) = ∫R·exp(−Ru)·X(t − shift − u)du at sorted ``days``, as (days, rates), for one draw."""
+        return recent_mean(*self.shifted(p), self.mean, rates, days)
+
+
+@kernel
+def recent_mean(
+    values: np.ndarray, step: float, start: float, rates: np.ndarray, days: np.ndarray
+) -> np.ndarray:
+    """Exponentially weighted means of a step function at sorted times, as (days, rates).
+
+    The function is ``start`` before day 0, and keeps its last value after its end.
+    """
+    out, state = np.empty((days.size, rates.size)), np.full(rates.size, start)
+    whole, part = -np.expm1(-rates * step), np.zeros(rates.size)
+    cell, known = 0, 0.0
+    for t in range(days.size):
+        while cell < values.size - 1 and (cell + 1) * step <= days[t]:
+            for k in range(rates.size):
+                state[k] += whole[k] * (values[cell] - state[k])
+            cell += 1
+        elapsed = max(days[t] - cell * step, 0.0)
+        if abs(elapsed - known) > 1e-9:  # regular times share one phase, which spares the exponentials
+            known = elapsed
+            for k in range(rates.size):
+                part[k] = -math.expm1(-rates[k] * elapsed)
+        for k in range(rates.size):
+            out[t, k] = state[k] + part[k] * (values[cell] - state[k])
+    return out

@@ -1,0 +1,115 @@
+"""The filtered driver at the sample times, tabulated once, so a likelihood never revisits the hydrograph."""
+
+from types import ModuleType
+from typing import NamedTuple
+
+import numpy as np
+
+from cqbayes.theory.arrays import Value
+from cqbayes.theory.conditional import Filter
+from cqbayes.theory.driver import SHIFT_KNOTS, power_coefficients, recent_mean, spline
+from cqbayes.theory.parameters import Parameters
+from cqbayes.theory.semiseparable import kernel
+from cqbayes.theory.site import Site
+
+_STEP = np.log(2)  # so that 2R is the next node
+_LOG_RATES = np.log(1e-5) + _STEP * np.arange(25)
+RATES = np.exp(_LOG_RATES)  # per day. Slower rates are frozen, and quicker ones follow flow at once
+_SHIFTS = np.arange(-SHIFT_KNOTS - 1.0, SHIFT_KNOTS + 2)
+
+
+def _interpolant() -> np.ndarray:
+    """The matrix from values at the nodes to the coefficients of the spline that is flat at its ends."""
+    size = RATES.size
+    system = spline(np, np.arange(size + 2) - np.arange(size + 2)[:, None])
+    system[[0, -1]] = 0
+    system[0, [0, 2]] = system[-1, [-1, -3]] = 1, -1
+    return np.linalg.inv(system)[:, 1:-1]
+
+
+_INTERPOLANT = _interpolant()
+
+
+def interpolation(xp: ModuleType, rates: Value) -> Value:
+    """The matrix, (table's rates, rates), that interpolates in ln R."""
+    position = xp.clip((xp.log(rates) - _LOG_RATES[0]) / _STEP, 0, RATES.size - 1)
+    return _INTERPOLANT.T @ spline(xp, position - np.arange(-1.0, RATES.size + 1)[:, None])
+
+
+# F_R − F_2R/2 from F, at the nodes.
+NOISY = np.eye(RATES.size) - np.eye(RATES.size)[:, np.minimum(np.arange(RATES.size) + 1, RATES.size - 1)] / 2
+
+
+class FilterTable(NamedTuple):
+    """``values`` is F at each (shift knot × spline of flow, sample × rate), in single precision."""
+
+    values: Value
+    knots: Value
+    basis_means: Value
+    mean_flow: Value
+    shift_step: Value
+
+    def filter(self, xp: ModuleType, p: Parameters) -> Filter:
+        weights = xp.ones(1)
+        if "power" in p:
+            weights = self.mean_flow * power_coefficients(xp, p, self.knots, self.basis_means)
+        if "shift" in p:
+            weights = (spline(xp, p["shift"] / self.shift_step - _SHIFTS)[:, None] * weights).ravel()
+        if xp is np:
+            table = blend(weights, self.values)
+        else:
+            from cqbayes.theory.ops import Blend
+
+            table = Blend()(weights, self.values)
+        table = table.reshape((-1, RATES.size))
+
+        def filtered(rates: Value) -> tuple[Value, Value]:
+            matrix = interpolation(xp, rates)
+            # After a flood into a dry bed, interpolation can undershoot zero by a hair.
+            floor = 1e-6 * self.mean_flow
+            return xp.maximum(table @ matrix, floor), xp.maximum(table @ (NOISY @ matrix), floor / 2)
+
+        return filtered
+
+
+def tabulate(site: Site, *, power: bool, shift: bool) -> FilterTable:
+    driver, step = site.driver, site.hydrograph.step
+    series, means = (
+        (driver.basis.T, driver.basis_means) if power else ([driver.hydrograph.values], [driver.mean])
+    )
+    days = site.days - driver.shift_step * (_SHIFTS if shift else np.zeros(1))[:, None]
+    order = np.argsort(days, axis=None)
+    values = np.empty((len(days), len(means), site.days.size, RATES.size), np.float32)
+    found = np.empty((days.size, RATES.size), np.float32)
+    for column, (x, mean) in enumerate(zip(series, means, strict=True)):
+        found[order] = recent_mean(np.nan_to_num(x, nan=mean), step, mean, RATES, days.ravel()[order])
+        values[:, column] = found.reshape(*days.shape, -1)
+    values[values < 1e-20] = 0  # subnormal numbers are slow to multiply
+    rows = values.reshape(len(days) * len(means), -1)
+    return FilterTable(rows, driver.knots, driver.basis_means, driver.mean, driver.shift_step)
+
+
+@kernel
+def blend(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """weights @ rows, passing over the many weights that are zero."""
+    out, used = np.zeros(rows.shape[1]), np.flatnonzero(weights)
+    for start in range(0, rows.shape[1], 1024):  # a piece of the result stays in the fastest cache
+        piece = out[start : start + 1024]
+        for i in used:
+            row, weight = rows[i, start : start + 1024], weights[i]
+            for j in range(piece.size):
+                piece[j] += weight * row[j]
+    return out
+
+
+@kernel
+def unblend(weights: np.ndarray, rows: np.ndarray, cotangent: np.ndarray) -> np.ndarray:
+    """The gradient of ``blend``. A spline that is zero has no slope, so those rows are passed over too."""
+    out = np.zeros(rows.shape[0])
+    for i in range(rows.shape[0]):
+        if weights[i] != 0:
+            total = 0.0
+            for j in range(rows.shape[1]):
+                total += cotangent[j] * rows[i, j]
+            out[i] = total
+    return out

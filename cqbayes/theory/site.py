@@ -1,0 +1,120 @@
+"""A record as the model sees it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from cqbayes.data.hydrograph import LONGEST_BRIDGE, Hydrograph
+from cqbayes.data.record import MIN_SAMPLES, Record
+from cqbayes.data.wording import count
+from cqbayes.errors import InputError
+from cqbayes.theory.arrays import Value
+from cqbayes.theory.driver import Driver
+from cqbayes.theory.season import Season, harmonics
+
+TREND_TERMS = 6
+
+
+class Design(NamedTuple):
+    """What the model needs of some sorted times, besides the driver."""
+
+    harmonics: Value
+    trend: Value  # cosines over the sampled period, smaller as they get quicker
+    gaps: Value  # days since the time before
+    flow_gaps: Value  # the same on a clock that runs with √Q
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """The hydrograph, and the samples that were taken while discharge was known."""
+
+    driver: Driver
+    samples: pd.Series
+    censored: np.ndarray
+    days: np.ndarray  # of each sample, since the hydrograph's origin
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        flow = Hydrograph.of(record.discharge)
+        days = np.clip(flow.days(record.concentration.index), 0, flow.duration)
+        kept = np.isfinite(flow.at(days))
+        if kept.sum() < MIN_SAMPLES:
+            raise InputError(
+                f"Too few samples: {kept.sum()} outside the gaps in discharge, and at least {MIN_SAMPLES} "
+                "are needed. Use a more complete discharge record."
+            )
+        notes = []
+        if flow.bridged:
+            notes.append(f"{flow.bridged * flow.step:.4g} days of discharge in short gaps are interpolated.")
+        if missing := np.isnan(flow.values).sum() * flow.step:
+            notes.append(
+                f"{missing:.4g} days lie in gaps of over {LONGEST_BRIDGE:g} days. Nothing is fitted or "
+                f"predicted there, which leaves out {count(int((~kept).sum()), 'sample')}."
+            )
+        return cls(
+            Driver(flow),
+            record.concentration[kept],
+            record.censored.to_numpy()[kept],
+            days[kept],
+            tuple(notes),
+        )
+
+    @property
+    def hydrograph(self) -> Hydrograph:
+        return self.driver.hydrograph
+
+    @cached_property
+    def season(self) -> Season:
+        """The paper's least squares. Its level fixes the scale of M, which the data cannot."""
+        return Season.least_squares(self.samples)
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """The samples over the seasonal level."""
+        return self.samples.to_numpy() / self.season.level
+
+    @cached_property
+    def sampled(self) -> Design:
+        return self.design(self.days)
+
+    @cached_property
+    def limits(self) -> np.ndarray:
+        """The reporting limit in force at each sample, over the seasonal level, for simulating records.
+
+        That of a detected sample is the nearest non-detect's, unless its own value shows it was lower.
+        """
+        if not self.censored.any():
+            return np.zeros_like(self.values)
+        days, limits = self.days[self.censored], self.values[self.censored]
+        nearest = limits[np.searchsorted((days[1:] + days[:-1]) / 2, self.days)]
+        known = np.concatenate([[0.0], np.unique(limits)])
+        possible = known[np.searchsorted(known, self.values, side="right") - 1]
+        return np.where(self.censored, self.values, np.minimum(nearest, possible))
+
+    @cached_property
+    def root_flow(self) -> float:
+        """The mean of √Q, at which the flow clock keeps time."""
+        return float(np.nanmean(np.sqrt(self.hydrograph.values)))
+
+    @cached_property
+    def _flow_clock(self) -> np.ndarray:
+        speed = np.nan_to_num(np.sqrt(self.hydrograph.values) / self.root_flow, nan=1.0)
+        return np.concatenate([[0.0], np.cumsum(speed) * self.hydrograph.step])
+
+    def design(self, days: np.ndarray) -> Design:
+        flow = self.hydrograph
+        # The extra half second keeps moments that happen to be midnights from being read as plain dates.
+        times = pd.DatetimeIndex(flow.origin + pd.to_timedelta(np.round(days * 86400) + 0.5, unit="s"))
+        progress = np.clip((days - self.days[0]) / max(self.days[-1] - self.days[0], flow.step), 0, 1)
+        orders = np.arange(1, TREND_TERMS + 1)
+        clock = np.interp(days, np.arange(self._flow_clock.size) * flow.step, self._flow_clock)
+        return Design(
+            harmonics(times),
+            np.cos(np.pi * progress[:, None] * orders) / orders**1.5,
+            np.diff(days, prepend=days[0]),
+            np.diff(clock, prepend=clock[0]),
+        )
