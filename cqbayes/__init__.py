@@ -7,6 +7,7 @@ from cqbayes._version import __version__
 from cqbayes.errors import FitWarning, InputError
 
 if TYPE_CHECKING:
+    from cqbayes import plots
     from cqbayes.analysis.scale_curve import scale_sensitivity
     from cqbayes.data import Record, read_record
     from cqbayes.fitting import fit, prior_predictive
@@ -58,6 +59,7 @@ __all__ = [
     "fit_discharge",
     "load",
     "paper_estimate",
+    "plots",
     "prior_predictive",
     "published",
     "read_record",
@@ -66,6 +68,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("cqbayes.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'cqbayes' has no attribute {name!r}")
     return getattr(import_module(f"cqbayes.{_HOMES[name]}"), name)

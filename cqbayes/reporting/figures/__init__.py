@@ -1,0 +1,1 @@
+"""The figures. ``cqbayes.plots`` is their public face."""

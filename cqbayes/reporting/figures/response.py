@@ -1,0 +1,111 @@
+"""Figures of the response to floods: loops, and what a wrong rate scale would do."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from cqbayes.analysis.divergence import rescaled, scale_of
+from cqbayes.analysis.scale_curve import outcomes
+from cqbayes.errors import InputError
+from cqbayes.reporting.figures import style
+from cqbayes.reporting.rounding import Estimate
+from cqbayes.simulation.batches import whole_number
+from cqbayes.theory.conditional import components, exact_filter, law
+from cqbayes.theory.draws import map_leaves, require_numbers
+from cqbayes.theory.process import Process
+from cqbayes.theory.rates import SCALE_RANGE
+from cqbayes.theory.site import Site
+
+if TYPE_CHECKING:
+    from cqbayes.analysis.sensitivity import Sensitivity
+    from cqbayes.result import Fit
+
+_LOOP_DRAWS = 40
+_FAMILY = {
+    -0.5: (style.ACCENT, "--"),
+    -0.25: (style.SERIES[1], "--"),
+    0.0: (style.DATA, "-"),
+    0.25: ("#56B4E9", ":"),
+    0.5: (style.MODEL, ":"),
+}
+
+
+def loop(fit: "Fit", *, flood: int = 1, ax: Axes | None = None) -> Axes:
+    """The C–Q loop of the ``flood``-th largest flood: the model's mean concentration, with 90% bars.
+
+    Arrows follow time. Any samples from that flood are shown too.
+    """
+    style.require_lag(fit)
+    site = fit._posterior.site
+    flow, (peak, cells) = site.hydrograph, _flood(site, whole_number(flood, "flood"))
+    days, q = flow.centres[cells], flow.values[cells]
+    design = site.design(days)
+    logs = [
+        law(np, p, components(np, p, exact_filter(site, p, days)), design).log_mean
+        for p in fit._posterior.spaced(_LOOP_DRAWS)
+    ]
+    c, lower, upper = np.array(Estimate.of(site.season.level * np.exp(logs)))
+    ax = style.styled(ax, style.DISCHARGE, style.concentration(fit))
+    ax.vlines(q, lower, upper, color=style.MODEL, alpha=0.25, linewidth=2.5)
+    ax.plot(q, c, color=style.MODEL, linewidth=1.3, label=f"Model, flood of {flow.times[peak]:%Y-%m-%d}")
+    strides = np.hypot(np.diff(q) / np.nanmax(q), np.diff(c) / c.max())
+    arrow = {"arrowstyle": "-|>", "color": style.MODEL, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 13}
+    for i in np.argsort(-np.nan_to_num(strides))[:4]:
+        ax.annotate("", (q[i : i + 2].mean(), c[i : i + 2].mean()), (q[i], c[i]), arrowprops=arrow)
+    during = np.isin(flow.cell(site.days), cells) & ~site.censored
+    if during.any():
+        style.observed(ax, flow.at(site.days[during]), site.samples[during], "Samples")
+    return style.legend(ax)
+
+
+def _flood(site: Site, rank: int) -> tuple[int, np.ndarray]:
+    """The peak's cell, and the cells around it. A larger flood's cells cannot be another's peak."""
+    flow = site.hydrograph
+    reach = max(round(site.driver.flood_duration / flow.step), 2)
+    reach = min(reach, round(10 / flow.step))
+    left = np.nan_to_num(flow.values)
+    for found in range(rank):
+        if not left.any():
+            raise InputError(f"flood is {rank}, and the record has {found}. Give a smaller number.")
+        peak = int(left.argmax())
+        left[max(peak - 3 * reach, 0) : peak + 3 * reach + 1] = 0
+    return peak, np.arange(max(peak - 2 * reach, 0), min(peak + 3 * reach + 1, left.size))
+
+
+def scale_family(source: "Fit | Process", *, ax: Axes | None = None) -> Axes:
+    """The cross-covariance λ of M with its driver, with the rate scale ξ times 1 + Δ. Dots mark the peaks.
+
+    ``source`` is a Process of plain numbers, or a Fit, whose posterior medians are used.
+    """
+    if not isinstance(source, Process):
+        style.require_lag(source)
+    process = source if isinstance(source, Process) else map_leaves(np.median, source.process)
+    require_numbers(process)
+    scales = np.clip(scale_of(process.rates) * (1 + np.array(list(_FAMILY))), *SCALE_RANGE)
+    family = replace(process, rates=rescaled(process.rates, scales))
+    peaks, moments = outcomes(family)["peak_lag"], family._numbers()
+    lags = process.shift + (peaks.max() - process.shift) * np.linspace(-2, 5, 141)
+    ax = style.styled(ax, "Lag of M behind its driver (days)", "Covariance λ (m³/s)")
+    curves = zip(_FAMILY.items(), moments.cross_covariance(lags), peaks, strict=True)
+    for (delta, (colour, dashes)), curve, peak in curves:
+        label = f"{delta:+g}".replace("-", "−") if delta else "0"
+        ax.plot(lags, curve, dashes, color=colour, label=label)
+        ax.plot(peak, np.interp(peak, lags, curve), "o", color=colour, markersize=4)
+    ax.legend(title="Δ", frameon=False, fontsize="small", loc="lower center", ncols=3, columnspacing=1)
+    return ax
+
+
+def lag_sensitivity(fit: "Fit", *, ax: Axes | None = None) -> Axes:
+    """The lag against Δ with a 90% band, and the range of Δ that the data support."""
+    style.require_lag(fit)
+    return draw_lag_sensitivity(fit.sensitivity(), ax)
+
+
+def draw_lag_sensitivity(result: "Sensitivity", ax: Axes | None) -> Axes:
+    curve, ax = result.curve, style.styled(ax, "Δ, the relative change in the rate scale", "Lag (days)")
+    style.band(ax, curve.index, curve[["peak_lag", "peak_lag_lower", "peak_lag_upper"]].to_numpy().T, "Lag")
+    ax.axvspan(*result.delta_range, color=style.GREY, alpha=0.2, linewidth=0, label="Δ that the data support")
+    ax.set_xlim(curve.index[0], curve.index[-1])
+    return style.legend(ax)

@@ -1,0 +1,108 @@
+"""One look for every figure. It is set on the axes, never in Matplotlib's global settings."""
+
+import math
+from typing import TYPE_CHECKING, Any, Literal
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from cqbayes.errors import InputError
+
+if TYPE_CHECKING:
+    from cqbayes.result import Fit
+
+# Okabe and Ito's palette. Observations are always dark, and the model is always blue.
+DATA, MODEL, ACCENT, GREY = "#222222", "#0072B2", "#D55E00", "#8A8A8A"
+SERIES = (MODEL, "#E69F00", "#009E73", "#CC79A7")
+DISCHARGE = "Discharge (m³/s)"
+
+
+def require_fit(fit: Any) -> None:
+    # Fit is in a layer above this one, so it is known here by its members.
+    if not hasattr(fit, "_posterior"):
+        raise InputError(f"Give a Fit, from fit or load, not a {type(fit).__name__}.")
+
+
+def require_lag(fit: "Fit") -> None:
+    require_fit(fit)
+    if not fit._contents.verdict.has_lag:
+        raise InputError("This fit has no lag to draw, and its warnings say why. See cross_covariance.")
+
+
+def concentration(fit: "Fit") -> str:
+    return f"Concentration ({fit.record.unit})"
+
+
+def styled(ax: Axes | None, x: str, y: str) -> Axes:
+    """``ax``, or new pyplot axes, with labels. A label may hold a user's text, so it is never markup."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(6.4, 3.8), layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax is a {type(ax).__name__}: give one Matplotlib Axes, or leave it out.")
+    ax.set_xlabel(x, parse_math=False, usetex=False)
+    ax.set_ylabel(y, parse_math=False, usetex=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(color=GREY)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    return ax
+
+
+def band(ax: Axes, x: Any, estimate: Any, label: str | None, colour: str = MODEL, width: float = 1.5) -> None:
+    """A line and its shaded interval, from (middle, lower, upper)."""
+    middle, lower, upper = estimate
+    ax.fill_between(x, lower, upper, color=colour, alpha=0.22, linewidth=0)
+    ax.plot(x, middle, color=colour, linewidth=width, label=label)
+
+
+def columns(table: pd.DataFrame) -> Any:
+    """A table's median and interval, for ``band``."""
+    return table[["median", "lower", "upper"]].to_numpy().T
+
+
+def observed(ax: Axes, x: Any, y: Any, label: str = "Observed") -> None:
+    ax.plot(x, y, "o", color=DATA, markersize=3.2, markeredgewidth=0, label=label, zorder=3)
+
+
+def legend(ax: Axes) -> Axes:
+    """Above the axes, where it hides nothing."""
+    ax.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0.2,
+        borderpad=0.1,
+        columnspacing=1.1,
+        handlelength=1.3,
+        handletextpad=0.4,
+    )
+    return ax
+
+
+def logarithmic(ax: Axes, which: Literal["x", "y"], most: int = 7) -> None:
+    """A log scale with plain numbers on it. Call it after drawing, since the ticks depend on the range."""
+    (ax.set_xscale if which == "x" else ax.set_yscale)("log")
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_view_interval()
+    if high < 6 * low:
+        axis.set_major_locator(MaxNLocator(most - 2, steps=[1, 2, 5, 10]))
+    else:
+        decades = math.log10(high / low)
+        subs = next((s for s in ((1, 2, 5), (1, 3)) if len(s) * decades < most - 1), (1,))
+        axis.set_major_locator(LogLocator(subs=subs, numticks=most + 1))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def dated(ax: Axes) -> None:
+    locator = AutoDateLocator(minticks=3, maxticks=9)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    ax.margins(x=0.01)

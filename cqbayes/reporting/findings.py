@@ -1,0 +1,112 @@
+"""What a fit found, in plain sentences, for the terminal and the top of the report."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cqbayes.data.wording import count
+from cqbayes.reporting.rounding import Estimate, duration, percent, significant, time_unit
+from cqbayes.theory.draws import map_leaves
+
+if TYPE_CHECKING:
+    from cqbayes.result import Fit
+
+_INTERVAL = "90% interval "
+_MEMORY_DRAWS = 400
+_FADED = 0.1  # the autocorrelation at which the past counts as forgotten
+
+
+def findings(fit: "Fit") -> list[str]:
+    """The sentences that follow a fit's warnings. Each number is a posterior median."""
+    return [*about_the_river(fit), trust(fit)]
+
+
+def about_the_river(fit: "Fit") -> list[str]:
+    return [_direction(fit), *(_lags(fit) if has_lag(fit) else []), _memory(fit), _flow_share(fit)]
+
+
+def has_lag(fit: "Fit") -> bool:
+    return fit._contents.verdict.has_lag
+
+
+def is_synthetic(fit: "Fit") -> bool:
+    return fit.record.name.lower().startswith("synthetic")
+
+
+def extreme(fit: "Fit") -> str:
+    """The feature of concentration that the lag refers to."""
+    return "trough" if fit.direction == "falls" else "peak"
+
+
+def _direction(fit: "Fit") -> str:
+    return {
+        "rises": "Concentration rises with flow.",
+        "falls": "Concentration falls as flow rises (dilution).",
+        "none": "Concentration neither clearly rises nor clearly falls with flow.",
+    }[fit.direction]
+
+
+def _lags(fit: "Fit") -> list[str]:
+    lag, free = Estimate.of(fit._posterior.draws["peak_lag"]), fit.sample_lag()
+    subject = f"The {extreme(fit)} in concentration"
+    if lag.lower > 0:
+        modelled = f"{subject} trails the peak in flow by {duration(lag, _INTERVAL)}."
+    elif lag.upper < 0:
+        modelled = f"{subject} leads the peak in flow: the lag is {duration(lag, _INTERVAL)}."
+    else:
+        modelled = f"{subject} neither clearly trails nor leads flow: the lag is {duration(lag, _INTERVAL)}."
+    flat = ", but it is too flat to place the lag" if free.too_flat else ""
+    sample = duration(Estimate(free.peak, free.lower, free.upper))
+    sentences = [modelled, f"Without a model, the sample cross-covariance gives a lag of {sample}{flat}."]
+    if (trailing := fit.probability_trailing) is not None:
+        # A late trough turns the loop the opposite way to a late peak.
+        turn = "clockwise" if fit.direction == "falls" else "anticlockwise"
+        sentences.append(
+            f"The probability that the {extreme(fit)} trails flow ({turn} loops) is {percent(trailing)}."
+        )
+    return sentences
+
+
+def memory_days(fit: "Fit") -> np.ndarray:
+    """Days for M's autocorrelation to fall to 0.1, by draw. Infinite if the record is too short to see it."""
+    posterior = fit._posterior
+    chosen = slice(None, None, max(posterior.size // _MEMORY_DRAWS, 1))
+    process = map_leaves(lambda x: np.broadcast_to(x, posterior.size)[chosen], fit.process)
+    lags = np.geomspace(1e-3, posterior.site.hydrograph.duration, 100)
+    curves = process._numbers().autocorrelation(lags)
+    return np.exp([np.interp(-_FADED, -curve, np.log(lags), right=np.inf) for curve in curves])
+
+
+def _memory(fit: "Fit") -> str:
+    days = Estimate.of(memory_days(fit))
+    if np.isfinite(days.upper):
+        span = duration(days, _INTERVAL)
+    elif np.isfinite(days.lower):
+        unit, factor = time_unit(days.lower)
+        span = f"from {significant(days.lower * factor, 2)} {unit} to longer than the record (90% interval)"
+    else:
+        span = "longer than the record"
+    apart = [name for name in ("trend", "drift") if fit.model.structure[name]]
+    removed = f"{', '.join(['season', *apart[:-1]])} and {apart[-1]}" if apart else "season"
+    return (
+        f"The memory lasts {span}: the time for the autocorrelation of M, which is concentration "
+        f"without its {removed}, to fall to {_FADED}."
+    )
+
+
+def _flow_share(fit: "Fit") -> str:
+    median, lower, upper = Estimate.of(100 * fit._posterior.draws["variance_from_flow"]).texts()
+    return f"Flow accounts for {median}% of the variance of M ({_INTERVAL}{lower} to {upper}%)."
+
+
+def trust(fit: "Fit") -> str:
+    passed = fit._checks.table["passed"]
+    failed = f"{(~passed).sum()} of its {passed.size} predictive checks ({'; '.join(passed.index[~passed])})"
+    quick = " It is a quick fit, so its intervals are approximate." if fit.quick else ""
+    if fit.warnings:
+        also = "" if passed.all() else f", and fails {failed}"
+        return f"Do not take this fit on trust: it has {count(len(fit.warnings), 'warning')}{also}.{quick}"
+    sound = "reproduces the record's moments" if fit.quick else "converged, reproduces the record's moments"
+    if passed.all():
+        return f"The fit gives no reason for doubt: it {sound} and passes all its predictive checks.{quick}"
+    return f"Use this fit with care: it raises no warning, but fails {failed}.{quick}"

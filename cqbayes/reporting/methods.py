@@ -1,0 +1,98 @@
+"""The methods paragraph, written for the model and likelihood that a fit used."""
+
+from typing import TYPE_CHECKING
+
+from cqbayes.data.wording import count
+from cqbayes.inference.calibration import MISFIT_LEVEL
+from cqbayes.reporting.findings import has_lag
+
+if TYPE_CHECKING:
+    from cqbayes.result import Fit
+
+_EXTENSIONS = {
+    "background": "a separate background component with its own decay rate and noise",
+    "power": "a driver proportional to (Q/Q̄ + offset)^power, with a power of either sign",
+    "shift": "a time shift of the driver, of either sign",
+    "trend": "a smooth trend in ln S",
+    "drift": "a lognormal drift on a clock that runs with the square root of discharge",
+    "measurement_error": "lognormal measurement error",
+}
+
+
+def methods(fit: "Fit") -> str:
+    return " ".join([_data(fit), *_model(fit), *_likelihood(fit), *_posterior(fit)])
+
+
+def _data(fit: "Fit") -> str:
+    site = fit._posterior.site
+    first, last = site.samples.index[[0, -1]]
+    step = "daily" if site.hydrograph.step == 1 else f"{site.hydrograph.step * 24:.3g}-hour"
+    return (
+        f"We analysed {count(site.days.size, 'sample')} taken from {first:%Y-%m-%d} to {last:%Y-%m-%d}, with "
+        f"{step} mean discharge Q, using cqbayes {fit._contents.versions['cqbayes']}."
+    )
+
+
+def _model(fit: "Fit") -> list[str]:
+    structure = fit.model.structure
+    process = (
+        "a superposition of square-root processes with gamma-distributed decay rates (long memory)"
+        if structure["memory"] == "long"
+        else "a square-root process with a single decay rate (short memory)"
+    )
+    sentences = [
+        "Following Yoshioka and Yoshioka, concentration was modelled as C = S·M, where S is a seasonal "
+        f"factor with annual and half-annual harmonics and M is {process}, driven by discharge."
+    ]
+    if parts := [text for switch, text in _EXTENSIONS.items() if structure[switch]]:
+        listed = f"{'; '.join(parts[:-1])}; and {parts[-1]}" if parts[1:] else parts[0]
+        sentences.append(f"We extended their model with {listed}.")
+    return sentences
+
+
+def _likelihood(fit: "Fit") -> list[str]:
+    verdict, censored = fit._contents.verdict, int(fit._posterior.site.censored.sum())
+    if fit.likelihood == "stationary":
+        sentences = [
+            "The season was fitted by least squares on ln C. The mean, variance, autocovariances and "
+            "cross-covariances with discharge of C/S were given a multivariate normal likelihood (the "
+            "positive ones as logarithms) around their expectations for the observed hydrograph, with a "
+            "covariance estimated from simulated records."
+        ]
+    else:
+        flexible = fit.model.structure["flexible_marginal"]
+        sentences = [
+            "The samples were given a quasi-likelihood conditional on the hydrograph: marginals "
+            f"{'of a fitted shape between lognormal and normal' if flexible else 'of gamma form'}, built on "
+            "the exact conditional mean and covariance of M and joined by a Gaussian copula. The draws were "
+            "adjusted with an open-faced sandwich (Shaby, 2014), using the scores of simulated records and "
+            "of blocks of the observed one."
+        ]
+    if censored:
+        sentences.append(f"Non-detects ({censored:,}) were treated as censored at their limits.")
+    if verdict.moments_p <= MISFIT_LEVEL:
+        sentences.append(
+            f"The model did not reproduce the observed moments (p = {verdict.moments_p:.3f}), and intervals "
+            f"were widened by a factor of {verdict.widening:.1f}."
+        )
+    return sentences
+
+
+def _posterior(fit: "Fit") -> list[str]:
+    sizes = fit._posterior.dataset.sizes
+    sampler = (
+        f"The posterior was approximated by {fit._posterior.size:,} draws from a normal distribution around "
+        "its mode on an unconstrained scale, without MCMC."
+        if fit.quick
+        else f"The posterior was sampled with NUTS (PyMC and nutpie) in {sizes['chain']} chains of "
+        f"{sizes['draw']:,} draws."
+    )
+    lag = "The lag is that at which the stationary cross-covariance of M with its driver is greatest."
+    return [
+        sampler,
+        "The driver's autocorrelation was fitted to the discharge record, with block-jackknife errors.",
+        *([lag] if has_lag(fit) else []),
+        "Free-running paths used the scheme of Abi Jaber (2024), with its variance corrected and the exact "
+        "transition for fast components.",
+        "Estimates are posterior medians with 90% equal-tailed intervals.",
+    ]

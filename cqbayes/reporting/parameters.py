@@ -1,0 +1,26 @@
+"""What each parameter means, in a few words."""
+
+MEANINGS = {
+    "peak_lag": "positive if concentration trails flow",
+    "a": "the part of M's mean that flow does not drive",
+    "b": "the response of M to its driver",
+    "sigma": "σ, the strength of the noise",
+    "rate_scale": "ξ, the scale of the decay rates",
+    "rate_shape": "ς, their shape: the smaller, the longer the memory",
+    "level": "the mean of M",
+    "flow_share": "the share of that mean that comes from flow",
+    "variance_from_flow": "the share of M's variance that comes from flow",
+    "power": "of flow in the driver; negative for dilution",
+    "power_offset": "added to Q/Q̄ before the power is taken",
+    "shift": "the delay of the driver",
+    "slow_sd": "the size of background and drift together",
+    "slow_rate": "their decay rate",
+    "drift_share": "the drift's share of their variance",
+    "background_sigma": "the strength of the background's noise",
+    "drift_sd": "the size of the drift in ln C",
+    "error_sd": "measurement error in ln C",
+    "symmetry": "the samples' shape, from lognormal (0) to normal (1)",
+    "flow_shape": "the shape of θ, the driver's decay rates",
+    "flow_scale": "the scale of θ",
+    "flow_variance": "the variance of the driver",
+}

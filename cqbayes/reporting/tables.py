@@ -1,0 +1,154 @@
+"""The report's tables, as rows of text."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cqbayes.data.wording import duration
+from cqbayes.inference.posterior import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
+from cqbayes.inference.statistics import Statistics
+from cqbayes.reporting.findings import has_lag
+from cqbayes.reporting.parameters import MEANINGS
+from cqbayes.reporting.rounding import Estimate, significant
+
+if TYPE_CHECKING:
+    from cqbayes.analysis.sensitivity import Sensitivity
+    from cqbayes.inference.point_estimate import PaperEstimate
+    from cqbayes.result import Fit
+
+
+class Row(NamedTuple):
+    cells: Sequence[str]
+    flagged: bool = False
+    note: str = ""  # shown under the first cell
+
+
+class Table(NamedTuple):
+    columns: Sequence[str]
+    rows: Sequence[Row]
+
+
+def _cells(estimate: Estimate) -> tuple[str, str]:
+    median, lower, upper = estimate.texts()
+    return median, f"{lower} to {upper}" if estimate.upper > estimate.lower else "fixed"
+
+
+def data(fit: "Fit") -> dict[str, str]:
+    step = duration(pd.Timedelta(days=fit._posterior.site.hydrograph.step).round("s"))
+    return fit.record._facts() | {"discharge step": step}
+
+
+def priors(fit: "Fit") -> Table:
+    rows = [
+        Row((name, f"fixed at {prior:g}" if isinstance(prior, float) else str(prior)))
+        for name, prior in fit.model.priors.items()
+    ]
+    return Table(("Parameter", "Prior, cut to the parameter's range"), rows)
+
+
+def parameters(fit: "Fit", summary: pd.DataFrame, paper: "PaperEstimate") -> Table:
+    draws, point, rows = scalars(fit._posterior.dataset), paper.summary(), []
+    for name, unit in summary["unit"].items():
+        if name in MEANINGS and (name != "peak_lag" or has_lag(fit)):
+            beside = significant(point[name]) if name in point and paper.problem is None else ""
+            label = name if unit == "-" else f"{name} ({unit})"
+            rows.append(Row((label, *_cells(Estimate.of(draws[name].ravel())), beside), note=MEANINGS[name]))
+    columns = ("Parameter", "Median", "90% interval", "Paper's estimate")
+    if paper.problem is None:
+        return Table(columns, rows)
+    return Table(columns[:-1], [row._replace(cells=row.cells[:-1]) for row in rows])
+
+
+def moments(fit: "Fit") -> Table:
+    site = fit._posterior.site
+    statistics = Statistics(site)
+    replicates = fit._contents.groups["posterior_predictive"]["concentration"].to_numpy()
+    records = np.vstack([site.values, replicates.reshape(-1, site.days.size) / site.season.level])
+    y = statistics.deseasonalised(records)
+    centred = y - y.mean(axis=1, keepdims=True)
+    found = {
+        "Mean": y.mean(axis=1),
+        "Variance": y.var(axis=1),
+        "Skewness": (centred**3).mean(axis=1) / np.maximum(y.var(axis=1), 1e-100) ** 1.5,
+        "Covariance with discharge (m³/s)": (y @ statistics.cross_weights(np.zeros(1)))[:, 0],
+    }
+    rows = []
+    for name, values in found.items():
+        simulated = Estimate.of(values[1:])
+        outside = not simulated.lower <= values[0] <= simulated.upper
+        rows.append(
+            Row((name, significant(values[0]), *_cells(simulated)), note="outside the range" * outside)
+        )
+    return Table(("Moment", "Observed", "Simulated", "90% range"), rows)
+
+
+def checks(fit: "Fit") -> Table:
+    rows = [
+        Row(
+            (str(name), f"{p:.3f}" if p < 0.1 else f"{p:.2f}", "pass" if passed else "FAIL"), not passed, what
+        )
+        for name, what, p, passed in fit.check()[["compares", "p_value", "passed"]].itertuples()
+    ]
+    return Table(("Check", "p", "Result"), rows)
+
+
+def scale_curve(result: "Sensitivity") -> Table:
+    def text(row: pd.Series, name: str) -> str:
+        return Estimate(*row[[name, f"{name}_lower", f"{name}_upper"]]).text()
+
+    rows = [
+        Row(
+            (
+                f"{delta:+.1f}".replace("-", "−"),
+                significant(row["kl"], 2),
+                text(row, "peak_lag"),
+                text(row, "covariance"),
+            )
+        )
+        for delta, row in result.curve.iterrows()
+    ]
+    return Table(("Δ", "KL", "Lag (days)", "λ(0) (m³/s)"), rows)
+
+
+def prior_influence(fit: "Fit", result: "Sensitivity") -> Table:
+    table = result.priors.sort_values("prior", ascending=False, kind="stable")
+    rows = [
+        Row((str(name), f"{row['prior']:.3f}", row["diagnosis"]), row["diagnosis"] != "robust")
+        for name, row in table.iterrows()
+        if name in MEANINGS and (name != "peak_lag" or has_lag(fit))
+    ]
+    return Table(("Parameter", "Movement", "Diagnosis"), rows)
+
+
+def loads(table: pd.DataFrame, unit: str, per_kilogram: float) -> Table:
+    rows = []
+    for year, row in table[table["covered"] > 0].iterrows():
+        load = Estimate(*row[["median", "lower", "upper"]]).times(per_kilogram)
+        note = "" if row["complete"] else f"incomplete: {np.floor(100 * row['covered']):.0f}% of the year"
+        rows.append(Row((str(year), *_cells(load), f"{row['extrapolated_days']:.0f}"), note=note))
+    return Table(("Water year", f"Load ({unit})", "90% interval", "Days extrapolated"), rows)
+
+
+def diagnostics(fit: "Fit", summary: pd.DataFrame) -> Table:
+    diverging = fit._contents.groups["sample_stats"]["diverging"]
+    r_hat, ess = summary["r_hat"].max(), summary["ess_bulk"].min()
+    rows = [
+        Row(("Largest R-hat", f"{r_hat:.3f}", f"at most {MAX_R_HAT}"), r_hat > MAX_R_HAT),
+        Row(("Smallest bulk effective sample size", f"{ess:,.0f}", f"at least {MIN_ESS}"), ess < MIN_ESS),
+        Row(
+            (
+                "Divergences",
+                f"{int(diverging.sum()):,} of {diverging.size:,}",
+                f"at most {MAX_DIVERGENT:.1%}",
+            ),
+            float(diverging.mean()) > MAX_DIVERGENT,
+        ),
+    ]
+    return Table(("Diagnostic", "Found", "Wanted"), rows)
+
+
+def provenance(fit: "Fit") -> dict[str, str]:
+    versions = ", ".join(f"{name} {version}" for name, version in fit._contents.versions.items())
+    return {"seed": str(fit.random_seed), "fitted with": versions}
