@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import cqbayes as cq
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
@@ -15,3 +17,15 @@ def shared():
     if not folder:
         pytest.skip("set CQBAYES_DATA to a folder that holds rivers/ and formats/")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def river_fit():
+    """A quick fit of the river model to a synthetic record, saved in format version 1."""
+    return cq.load(Path(__file__).parent / "saved" / "river-v1.nc")
+
+
+@pytest.fixture(scope="session")
+def paper_fit():
+    """A NUTS fit of the paper's model to the same record, with the stationary likelihood."""
+    return cq.load(Path(__file__).parent / "saved" / "paper-v1.nc")
