@@ -1,0 +1,79 @@
+"""A module imports only from its own layer and those before it."""
+
+import ast
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import cqbayes
+
+PACKAGE = Path(cqbayes.__file__).parent
+TOP = "the top modules"
+LAYERS = [
+    ("errors", "_version"),
+    ("data",),
+    ("theory",),
+    ("simulation",),
+    ("inference",),
+    ("analysis",),
+    ("reproduction",),
+    ("reporting",),
+    (TOP,),
+    ("network",),
+    ("commands",),
+    ("cli", "__main__"),
+]
+RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
+
+
+def rank(module):
+    """The package itself counts as a top module, since its public names come from every layer."""
+    return RANKS.get(f"{module}.".split(".")[1], RANKS[TOP])
+
+
+def imports(node, package):
+    """Every name that is imported at run time, inside functions too."""
+    children = ast.iter_child_nodes(node)
+    if isinstance(node, ast.If) and ast.unparse(node.test).removeprefix("typing.") == "TYPE_CHECKING":
+        children = node.orelse
+    elif isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        origin = resolve_name("." * node.level + (node.module or ""), package)
+        yield from (f"{origin}.{alias.name}" for alias in node.names)
+    for child in children:
+        yield from imports(child, package)
+
+
+def breaches(module, source):
+    found = imports(ast.parse(source), module.rpartition(".")[0])
+    return [name for name in found if name.split(".")[0] == "cqbayes" and rank(name) > rank(module)]
+
+
+def test_imports_follow_the_layers():
+    sources = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text(encoding="utf-8")
+        for path in PACKAGE.rglob("*.py")
+    }
+    assert {module: found for module, source in sources.items() if (found := breaches(module, source))} == {}
+
+
+def test_every_subpackage_has_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set(RANKS)
+
+
+@pytest.mark.parametrize(
+    ("source", "allowed"),
+    [
+        ("from cqbayes.data.record import Record", True),
+        ("from cqbayes import errors", True),
+        ("if TYPE_CHECKING:\n    from cqbayes.result import Fit", True),
+        ("def f():\n    from cqbayes.result import Fit", False),
+        ("from ..inference import model", False),
+        ("from cqbayes import analysis", False),
+        ("import cqbayes as cq", False),
+    ],
+)
+def test_the_check_sees_each_form_of_import(source, allowed):
+    assert (not breaches("cqbayes.theory.rates", source)) == allowed
