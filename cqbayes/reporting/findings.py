@@ -22,18 +22,24 @@ def findings(fit: "Fit") -> list[str]:
 
 
 def about_the_river(fit: "Fit") -> list[str]:
-    return [_direction(fit), *(_lags(fit) if has_lag(fit) else []), _memory(fit), _flow_share(fit)]
+    lags = _lags(fit) if has_lag(fit) else []
+    return [_direction(fit), *lags, _memory(fit), _flow_share(fit), *_drift(fit)]
 
 
 def has_lag(fit: "Fit") -> bool:
     return fit._contents.verdict.has_lag
 
 
+def reportable(fit: "Fit", parameter: str) -> bool:
+    """False for the lag and the shift within it, where they say nothing about the river."""
+    return has_lag(fit) or parameter not in ("peak_lag", "shift")
+
+
 def is_synthetic(fit: "Fit") -> bool:
     return fit.record.name.lower().startswith("synthetic")
 
 
-def extreme(fit: "Fit") -> str:
+def _extreme(fit: "Fit") -> str:
     """The feature of concentration that the lag refers to."""
     return "trough" if fit.direction == "falls" else "peak"
 
@@ -48,13 +54,13 @@ def _direction(fit: "Fit") -> str:
 
 def _lags(fit: "Fit") -> list[str]:
     lag, free = Estimate.of(fit._posterior.draws["peak_lag"]), fit.sample_lag()
-    subject = f"The {extreme(fit)} in concentration"
-    if lag.lower > 0:
-        modelled = f"{subject} trails the peak in flow by {duration(lag, _INTERVAL)}."
-    elif lag.upper < 0:
-        modelled = f"{subject} leads the peak in flow: the lag is {duration(lag, _INTERVAL)}."
-    else:
-        modelled = f"{subject} neither clearly trails nor leads flow: the lag is {duration(lag, _INTERVAL)}."
+    # Without a shift the lag is positive on any data, so its sign is no finding.
+    order = "trails" if lag.lower > 0 else "leads" if lag.upper < 0 else "may lead or trail"
+    meaning = f": concentration {order} flow" if fit.model.structure["shift"] else ""
+    modelled = (
+        f"The model's lag, from the peak in flow to the {_extreme(fit)} in concentration, is "
+        f"{duration(lag, _INTERVAL)}{meaning}."
+    )
     flat = ", but it is too flat to place the lag" if free.too_flat else ""
     sample = duration(Estimate(free.peak, free.lower, free.upper))
     sentences = [modelled, f"Without a model, the sample cross-covariance gives a lag of {sample}{flat}."]
@@ -62,12 +68,12 @@ def _lags(fit: "Fit") -> list[str]:
         # A late trough turns the loop the opposite way to a late peak.
         turn = "clockwise" if fit.direction == "falls" else "anticlockwise"
         sentences.append(
-            f"The probability that the {extreme(fit)} trails flow ({turn} loops) is {percent(trailing)}."
+            f"The probability that the {_extreme(fit)} trails flow ({turn} loops) is {percent(trailing)}."
         )
     return sentences
 
 
-def memory_days(fit: "Fit") -> np.ndarray:
+def _memory_days(fit: "Fit") -> np.ndarray:
     """Days for M's autocorrelation to fall to 0.1, by draw. Infinite if the record is too short to see it."""
     posterior = fit._posterior
     chosen = slice(None, None, max(posterior.size // _MEMORY_DRAWS, 1))
@@ -78,7 +84,7 @@ def memory_days(fit: "Fit") -> np.ndarray:
 
 
 def _memory(fit: "Fit") -> str:
-    days = Estimate.of(memory_days(fit))
+    days = Estimate.of(_memory_days(fit))
     if np.isfinite(days.upper):
         span = duration(days, _INTERVAL)
     elif np.isfinite(days.lower):
@@ -97,6 +103,18 @@ def _memory(fit: "Fit") -> str:
 def _flow_share(fit: "Fit") -> str:
     median, lower, upper = Estimate.of(100 * fit._posterior.draws["variance_from_flow"]).texts()
     return f"Flow accounts for {median}% of the variance of M ({_INTERVAL}{lower} to {upper}%)."
+
+
+def _drift(fit: "Fit") -> list[str]:
+    """Without this, M's memory and share from flow would pass for those of concentration."""
+    draws = fit._posterior.draws
+    if "drift_sd" not in draws:
+        return []
+    size, span = Estimate.of(draws["drift_sd"]), Estimate.of(-np.log(_FADED) / draws["slow_rate"])
+    return [
+        f"Outside M, the drift varies ln C by a standard deviation of {size.text()}, with a memory of "
+        f"{duration(span)} at typical flow."
+    ]
 
 
 def trust(fit: "Fit") -> str:

@@ -15,14 +15,16 @@ from PIL import Image as Pillow
 
 type Size = Literal["wide", "half", "small"]
 
-# In inches: width and height, then the left, bottom, right and top margins. Fixed margins line the
-# figures up, and spare the second drawing that a layout engine needs.
+# In inches: width and height, then the left, bottom, right and top margins. Fixed places for
+# the axes, labels and title line the figures up, and spare the time that measuring their text takes.
 _LAYOUTS = {
-    "wide": (8.6, 2.7, 0.8, 0.5, 0.12, 0.26),
-    "half": (4.2, 3.0, 0.8, 0.5, 0.15, 0.26),
-    "small": (2.1, 1.55, 0.14, 0.48, 0.14, 0.24),
+    "wide": (8.6, 2.7, 0.8, 0.45, 0.12, 0.26),
+    "half": (4.2, 3.0, 0.8, 0.45, 0.15, 0.26),
+    "small": (2.1, 1.55, 0.14, 0.45, 0.14, 0.24),
 }
 _DPI = 170
+_SETTINGS = {"font.size": 9.5, "axes.titley": 1.0}
+_INSET = 0.17  # inches from the edge of an image to the labels of its axes
 _LOCK = threading.Lock()  # Matplotlib's settings and font caches are shared between threads
 
 
@@ -36,15 +38,26 @@ class Image(NamedTuple):
 def image(size: Size, draw: Callable[..., Any], *arguments: Any, **options: Any) -> Image:
     """``draw(*arguments, ax=..., **options)`` as a PNG that the user's own settings do not affect."""
     width, height, left, bottom, right, top = _LAYOUTS[size]
-    with _LOCK, matplotlib.style.context(["default", {"font.size": 9.5}]), warnings.catch_warnings():
+    with _LOCK, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         # A unit in a script that the font lacks is still legible in the text around the figure.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure((width, height), _DPI)
         box = left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height
-        draw(*arguments, ax=figure.add_axes(box), **options)
+        ax = draw(*arguments, ax=figure.add_axes(box), **options)
+        ax.xaxis.set_label_coords(box[0] + box[2] / 2, _INSET / height, figure.transFigure)
+        ax.yaxis.set_label_coords(_INSET / width, box[1] + box[3] / 2, figure.transFigure)
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         pixels = Pillow.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     file = io.BytesIO()
-    pixels.save(file, "png")
+    _with_palette(pixels).save(file, "png")
     return Image(f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}", size, *pixels.size)
+
+
+def _with_palette(pixels: Pillow.Image) -> Pillow.Image:
+    """A third of the bytes. Quantising greys the background slightly, so it is made white again."""
+    reduced = pixels.quantize(256, Pillow.Quantize.FASTOCTREE)
+    palette = np.reshape(reduced.getpalette() or [], (-1, 3))
+    palette[palette.min(axis=1) >= 250] = 255
+    reduced.putpalette(palette.ravel().tolist())
+    return reduced

@@ -23,9 +23,9 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_PLOTTED = ("peak_lag", "a", "b", "sigma", "rate_scale", "rate_shape", "flow_share", "variance_from_flow")
-_PLOTTED_EXTENSIONS = ("power", "shift", "slow_sd", "error_sd")
-_LOAD_CELLS = 1.2e6  # summed over all paths, which bounds the time that loads take
+_PLOTTED = ["peak_lag", "a", "b", "sigma", "rate_scale", "rate_shape", "flow_share", "variance_from_flow"]
+_PLOTTED += ["power", "shift", "slow_sd", "error_sd"]
+_LOAD_CELLS = 6.6e5  # summed over all paths, which bounds the time that loads take
 
 
 def render(fit: "Fit") -> str:
@@ -66,8 +66,10 @@ def render(fit: "Fit") -> str:
 
 
 def _plotted(fit: "Fit") -> list[str]:
-    found, lags = fit._posterior.draws, () if findings.has_lag(fit) else ("peak_lag", "shift")
-    return [n for n in (*_PLOTTED, *_PLOTTED_EXTENSIONS) if n in found and n not in lags and np.ptp(found[n])]
+    found = fit._posterior.draws
+    return [
+        name for name in _PLOTTED if name in found and findings.reportable(fit, name) and np.ptp(found[name])
+    ]
 
 
 def _figures(fit: "Fit") -> dict[str, Image]:

@@ -9,7 +9,7 @@ import pandas as pd
 from cqbayes.data.wording import duration
 from cqbayes.inference.posterior import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
 from cqbayes.inference.statistics import Statistics
-from cqbayes.reporting.findings import has_lag
+from cqbayes.reporting.findings import reportable
 from cqbayes.reporting.parameters import MEANINGS
 from cqbayes.reporting.rounding import Estimate, significant
 
@@ -49,14 +49,14 @@ def priors(fit: "Fit") -> Table:
 
 
 def parameters(fit: "Fit", summary: pd.DataFrame, paper: "PaperEstimate") -> Table:
-    draws, point, rows = scalars(fit._posterior.dataset), paper.summary(), []
+    draws, point, rows = scalars(fit._posterior.dataset), paper.summary().dropna(), []
     for name, unit in summary["unit"].items():
-        if name in MEANINGS and (name != "peak_lag" or has_lag(fit)):
-            beside = significant(point[name]) if name in point and paper.problem is None else ""
+        if name in MEANINGS and reportable(fit, str(name)):
+            beside = significant(point[name]) if name in point else ""
             label = name if unit == "-" else f"{name} ({unit})"
             rows.append(Row((label, *_cells(Estimate.of(draws[name].ravel())), beside), note=MEANINGS[name]))
     columns = ("Parameter", "Median", "90% interval", "Paper's estimate")
-    if paper.problem is None:
+    if len(point):
         return Table(columns, rows)
     return Table(columns[:-1], [row._replace(cells=row.cells[:-1]) for row in rows])
 
@@ -101,7 +101,7 @@ def scale_curve(result: "Sensitivity") -> Table:
     rows = [
         Row(
             (
-                f"{delta:+.1f}".replace("-", "−"),
+                f"{delta:+.1f}".replace("-", "−") if delta else "0",
                 significant(row["kl"], 2),
                 text(row, "peak_lag"),
                 text(row, "covariance"),
@@ -117,7 +117,7 @@ def prior_influence(fit: "Fit", result: "Sensitivity") -> Table:
     rows = [
         Row((str(name), f"{row['prior']:.3f}", row["diagnosis"]), row["diagnosis"] != "robust")
         for name, row in table.iterrows()
-        if name in MEANINGS and (name != "peak_lag" or has_lag(fit))
+        if name in MEANINGS and reportable(fit, str(name))
     ]
     return Table(("Parameter", "Movement", "Diagnosis"), rows)
 
@@ -128,7 +128,7 @@ def loads(table: pd.DataFrame, unit: str, per_kilogram: float) -> Table:
         load = Estimate(*row[["median", "lower", "upper"]]).times(per_kilogram)
         note = "" if row["complete"] else f"incomplete: {np.floor(100 * row['covered']):.0f}% of the year"
         rows.append(Row((str(year), *_cells(load), f"{row['extrapolated_days']:.0f}"), note=note))
-    return Table(("Water year", f"Load ({unit})", "90% interval", "Days extrapolated"), rows)
+    return Table(("Water year", f"Load ({unit})", "90% interval", "Days outside"), rows)
 
 
 def diagnostics(fit: "Fit", summary: pd.DataFrame) -> Table:

@@ -29,6 +29,7 @@ def prior_posterior(fit: "Fit", parameter: str, *, ax: Axes | None = None) -> Ax
     # A prior that spans orders of magnitude would crush the posterior against zero.
     vague = Estimate.of(prior)
     log = min(prior.min(), posterior.min()) > 0 and vague.upper > 3 * vague.median
+    log &= parameter != "variance_from_flow"
     if log:
         prior, posterior = np.log(prior), np.log(posterior)
     ends = np.concatenate([np.quantile(prior, [0.03, 0.97]), np.quantile(posterior, [0.001, 0.999])])

@@ -111,10 +111,13 @@ def _window(fit: "Fit", start: Any, end: Any) -> tuple[np.ndarray, np.ndarray]:
     style.require_fit(fit)
     site = fit._posterior.site
     flow, length = site.hydrograph, _WINDOW * site.hydrograph.step
-    first, last = (None if t is None else flow.days(align(fit.record, t))[0] for t in (start, end))
-    if first is None and last is None:
+    first, last = (np.nan if t is None else flow.days(align(fit.record, t))[0] for t in (start, end))
+    if start is None and end is None:
         first, last = min(site.days[-1] - length, site.days[-_WINDOW_SAMPLES]), site.days[-1]
-    first, last = last - length if first is None else first, first + length if last is None else last
+    elif start is None:
+        first = last - length
+    elif end is None:
+        last = first + length
     cells = (flow.centres >= first - flow.step / 2) & (flow.centres <= last + flow.step / 2)
     if np.isfinite(flow.values[cells]).sum() < 2:
         raise InputError(

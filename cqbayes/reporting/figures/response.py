@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from cqbayes.result import Fit
 
 _LOOP_DRAWS = 40
+_REBOUND = 0.05  # of a flood's peak: a rise this large is another flood
 _FAMILY = {
     -0.5: (style.ACCENT, "--"),
     -0.25: (style.SERIES[1], "--"),
@@ -50,9 +51,9 @@ def loop(fit: "Fit", *, flood: int = 1, ax: Axes | None = None) -> Axes:
     ax = style.styled(ax, style.DISCHARGE, style.concentration(fit))
     ax.vlines(q, lower, upper, color=style.MODEL, alpha=0.25, linewidth=2.5)
     ax.plot(q, c, color=style.MODEL, linewidth=1.3, label=f"Model, flood of {flow.times[peak]:%Y-%m-%d}")
-    strides = np.hypot(np.diff(q) / np.nanmax(q), np.diff(c) / c.max())
+    strides = np.hypot(np.diff(q) / q.max(), np.diff(c) / c.max())
     arrow = {"arrowstyle": "-|>", "color": style.MODEL, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 13}
-    for i in np.argsort(-np.nan_to_num(strides))[:4]:
+    for i in np.argsort(-strides)[:4]:
         ax.annotate("", (q[i : i + 2].mean(), c[i : i + 2].mean()), (q[i], c[i]), arrowprops=arrow)
     during = np.isin(flow.cell(site.days), cells) & ~site.censored
     if during.any():
@@ -61,17 +62,24 @@ def loop(fit: "Fit", *, flood: int = 1, ax: Axes | None = None) -> Axes:
 
 
 def _flood(site: Site, rank: int) -> tuple[int, np.ndarray]:
-    """The peak's cell, and the cells around it. A larger flood's cells cannot be another's peak."""
+    """The peak's cell, and the cells of its flood. Those of a larger flood cannot be another's peak."""
     flow = site.hydrograph
-    reach = max(round(site.driver.flood_duration / flow.step), 2)
-    reach = min(reach, round(10 / flow.step))
+    reach = max(round(4 * site.driver.flood_duration / flow.step), 4)
     left = np.nan_to_num(flow.values)
     for found in range(rank):
         if not left.any():
             raise InputError(f"flood is {rank}, and the record has {found}. Give a smaller number.")
         peak = int(left.argmax())
-        left[max(peak - 3 * reach, 0) : peak + 3 * reach + 1] = 0
-    return peak, np.arange(max(peak - 2 * reach, 0), min(peak + 3 * reach + 1, left.size))
+        rising, falling = _limb(flow.values[peak::-1][:reach]), _limb(flow.values[peak:][:reach])
+        cells = np.arange(peak - rising, peak + falling + 1)
+        left[cells] = 0
+    return peak, cells
+
+
+def _limb(flows: np.ndarray) -> int:
+    """Cells from the peak, ``flows[0]``, to the lowest flow before another flood or a gap."""
+    same = flows - np.minimum.accumulate(flows) <= _REBOUND * flows[0]
+    return int(flows[np.logical_and.accumulate(same)].argmin())
 
 
 def scale_family(source: "Fit | Process", *, ax: Axes | None = None) -> Axes:
@@ -90,11 +98,10 @@ def scale_family(source: "Fit | Process", *, ax: Axes | None = None) -> Axes:
     ax = style.styled(ax, "Lag of M behind its driver (days)", "Covariance λ (m³/s)")
     curves = zip(_FAMILY.items(), moments.cross_covariance(lags), peaks, strict=True)
     for (delta, (colour, dashes)), curve, peak in curves:
-        label = f"{delta:+g}".replace("-", "−") if delta else "0"
+        label = f"{delta:+g}".replace("-", "−") if delta else "Δ = 0"
         ax.plot(lags, curve, dashes, color=colour, label=label)
         ax.plot(peak, np.interp(peak, lags, curve), "o", color=colour, markersize=4)
-    ax.legend(title="Δ", frameon=False, fontsize="small", loc="lower center", ncols=3, columnspacing=1)
-    return ax
+    return style.legend(ax)
 
 
 def lag_sensitivity(fit: "Fit", *, ax: Axes | None = None) -> Axes:
@@ -106,6 +113,8 @@ def lag_sensitivity(fit: "Fit", *, ax: Axes | None = None) -> Axes:
 def draw_lag_sensitivity(result: "Sensitivity", ax: Axes | None) -> Axes:
     curve, ax = result.curve, style.styled(ax, "Δ, the relative change in the rate scale", "Lag (days)")
     style.band(ax, curve.index, curve[["peak_lag", "peak_lag_lower", "peak_lag_upper"]].to_numpy().T, "Lag")
-    ax.axvspan(*result.delta_range, color=style.GREY, alpha=0.2, linewidth=0, label="Δ that the data support")
+    ax.axvspan(
+        *result.delta_range, ymax=0.03, color=style.ACCENT, linewidth=0, label="Δ that the data support"
+    )
     ax.set_xlim(curve.index[0], curve.index[-1])
     return style.legend(ax)

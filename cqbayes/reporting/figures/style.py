@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from cqbayes.errors import InputError
 
@@ -74,7 +74,7 @@ def legend(ax: Axes) -> Axes:
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=4,
+        ncols=5,
         frameon=False,
         fontsize="small",
         borderaxespad=0.2,
@@ -91,12 +91,19 @@ def logarithmic(ax: Axes, which: Literal["x", "y"], most: int = 7) -> None:
     (ax.set_xscale if which == "x" else ax.set_yscale)("log")
     axis = ax.xaxis if which == "x" else ax.yaxis
     low, high = axis.get_view_interval()
-    if high < 6 * low:
-        axis.set_major_locator(MaxNLocator(most - 2, steps=[1, 2, 5, 10]))
-    else:
-        decades = math.log10(high / low)
-        subs = next((s for s in ((1, 2, 5), (1, 3)) if len(s) * decades < most - 1), (1,))
-        axis.set_major_locator(LogLocator(subs=subs, numticks=most + 1))
+    if which == "x" and not 1e-3 < low < high < 1e4:  # long labels need more room
+        most = min(most, 4)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for multiples in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [tick for power in powers for m in multiples if low <= (tick := m * 10.0**power) <= high]
+        if len(ticks) <= most:
+            break
+    narrow = high < 6 * low
+    axis.set_major_locator(
+        MaxNLocator(most - 2, steps=[1, 2, 5, 10])
+        if narrow
+        else FixedLocator(ticks[:: -(-len(ticks) // most)])
+    )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
     axis.set_minor_locator(NullLocator())
 

@@ -1,0 +1,67 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+import cqbayes as cq
+from cqbayes.reporting.report import render
+
+SCRIPT = """
+import sys, cqbayes, cqbayes.reporting.findings
+fit = cqbayes.load("fit.nc")
+cqbayes.reporting.findings.findings(fit)
+print(*sys.modules)
+fit.report("report.html")
+print(*sys.modules)
+"""
+
+
+@pytest.fixture(scope="session")
+def variant():
+    """A copy of a fit with another verdict, other draws, or another name, unit or notes for its record."""
+
+    def make(fit, *, verdict=None, draws=None, **facts):
+        contents, record = fit._contents, fit.record
+        fields = ("discharge", "concentration", "censored", "name", "unit", "notes", "timezone")
+        return cq.Fit(
+            replace(
+                contents,
+                record=cq.Record._restore(**{name: getattr(record, name) for name in fields} | facts),
+                verdict=replace(contents.verdict, **(verdict or {})),
+                groups=contents.groups | {"posterior": contents.groups["posterior"].assign(draws or {})},
+            )
+        )
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def fresh_process(paper_fit, tmp_path_factory):
+    """The report that a new process writes, and the modules it had loaded after the findings and after it."""
+    folder = tmp_path_factory.mktemp("report")
+    paper_fit.save(folder / "fit.nc")
+    modules = subprocess.check_output([sys.executable, "-c", SCRIPT], cwd=folder, text=True)
+    return (folder / "report.html").read_text(encoding="utf-8"), modules
+
+
+@pytest.fixture(scope="session")
+def paper_report(fresh_process):
+    return fresh_process[0]
+
+
+@pytest.fixture(scope="session")
+def doubtful_fit(river_fit, variant):
+    """No lag, no mass unit, and text that would be markup in HTML or in Matplotlib."""
+    return variant(
+        river_fit,
+        verdict={"warnings": ("There is <i>no</i> link.",), "direction": "none", "has_lag": False},
+        name="<script>N & P</script> " + "long" * 30,
+        unit=r"$\notacommand$ <u>度",
+        notes=("<b>a note</b>",),
+    )
+
+
+@pytest.fixture(scope="session")
+def doubtful_report(doubtful_fit):
+    return render(doubtful_fit)

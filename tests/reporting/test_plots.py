@@ -1,0 +1,100 @@
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import cqbayes as cq
+
+NEEDS = {"check": {"name": "C-Q"}, "loads": {"draws": 20}}
+NEEDS |= {name: {"parameter": "peak_lag"} for name in ("prior_posterior", "trace")}
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+def line(ax, label):
+    return next(drawn for drawn in ax.lines if drawn.get_label().startswith(label))
+
+
+@pytest.mark.parametrize("name", cq.plots.__all__)
+def test_each_figure_draws_on_the_axes_it_is_given(name, paper_fit, ax):
+    draw, options = getattr(cq.plots, name), NEEDS.get(name, {})
+    assert draw(paper_fit, ax=ax, **options) is ax
+    assert ax.has_data() and ax.get_xlabel()
+    with pytest.raises(cq.InputError, match="Give a Fit"):
+        draw(paper_fit.record, ax=ax, **options)
+
+
+def test_new_axes_belong_to_pyplot(paper_fit):
+    matplotlib.use("agg")
+    from matplotlib import pyplot
+
+    ax = cq.plots.series(paper_fit)
+    assert pyplot.gca() is ax
+    pyplot.close(ax.figure)
+
+
+def test_the_series_shows_every_sample_in_its_unit(paper_fit, ax):
+    cq.plots.series(paper_fit, ax=ax)
+    np.testing.assert_array_equal(line(ax, "Samples").get_ydata(), paper_fit.record.concentration)
+    assert ax.get_ylabel() == "Concentration (mg/L)"
+
+
+def test_non_detects_have_their_own_mark(river_fit, variant, ax):
+    below = river_fit.record.concentration < river_fit.record.concentration.quantile(0.2)
+    cq.plots.series(variant(river_fit, censored=below), ax=ax)
+    assert len(line(ax, "Non-detects").get_ydata()) == below.sum()
+    assert len(line(ax, "Samples").get_ydata()) == (~below).sum()
+
+
+def test_the_density_integrates_to_one(paper_fit, ax):
+    heights = line(cq.plots.density(paper_fit, log=True, ax=ax), "Observed").get_ydata()
+    assert heights.sum() * np.diff(line(ax, "Model").get_xdata())[0] == pytest.approx(1)
+
+
+def test_a_trailing_peak_makes_an_anticlockwise_loop(paper_fit, ax):
+    q, c = line(cq.plots.loop(paper_fit, ax=ax), "Model").get_data()
+    assert q.max() == paper_fit.record.discharge.max()
+    assert (q * np.roll(c, -1) - np.roll(q, -1) * c).sum() > 0
+    second = line(cq.plots.loop(paper_fit, flood=2, ax=Figure().add_subplot()), "Model")
+    assert second.get_xdata().max() < q.max()
+
+
+def test_the_family_marks_the_peak_lags_of_table_8(ax):
+    process = cq.published("TN").process
+    marked = [dot.get_xdata()[0] for dot in cq.plots.scale_family(process, ax=ax).lines[1::2]]
+    np.testing.assert_allclose(marked, cq.scale_sensitivity(process, np.arange(-2, 3) / 4)["peak_lag"])
+
+
+def test_a_period_can_be_chosen(river_fit, ax):
+    start, end = river_fit.record.discharge.index[[100, 160]]
+    times, medians = line(cq.plots.prediction(river_fit, start=start, end=end, ax=ax), "Predicted").get_data()
+    assert len(times) == 61
+    np.testing.assert_allclose(medians, river_fit.predict(pd.date_range(start, end))["median"])
+
+
+def test_no_lag_is_drawn_where_there_is_none(doubtful_fit, ax):
+    for draw in (cq.plots.loop, cq.plots.scale_family, cq.plots.lag_sensitivity):
+        with pytest.raises(cq.InputError, match="no lag"):
+            draw(doubtful_fit, ax=ax)
+    labels = cq.plots.cross_covariance(doubtful_fit, ax=ax).get_legend_handles_labels()[1]
+    assert labels == ["Observed", "Model"]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "fix"),
+    [
+        ("prior_posterior", {"parameter": "sigm"}, "Did you mean 'sigma'"),
+        ("check", {"name": "season"}, "Did you mean 'seasonality'"),
+        ("trace", {"parameter": "b"}, "quick=False"),
+        ("paths", {"start": "1800-01-01"}, "Give a period within"),
+        ("loop", {"flood": 10**6}, "Give a smaller number"),
+        ("series", {"ax": "left"}, "give one Matplotlib Axes"),
+    ],
+)
+def test_bad_input_names_the_fix(river_fit, name, options, fix):
+    with pytest.raises(cq.InputError, match=fix):
+        getattr(cq.plots, name)(river_fit, **options)

@@ -1,0 +1,82 @@
+import html
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import matplotlib
+
+import cqbayes as cq
+from cqbayes.reporting.findings import findings
+from cqbayes.reporting.images import image
+from cqbayes.reporting.rounding import significant
+
+
+def section(report, name):
+    return re.search(rf'<section id="{name}".*?</section>', report, re.DOTALL)[0]
+
+
+def words(markup):
+    return html.unescape(re.sub(r"<[^>]*>", " ", markup))
+
+
+def test_findings_come_first_and_methods_last(paper_fit, paper_report):
+    order = "findings data posterior moments checks sensitivity predictions diagnostics methods"
+    assert re.findall(r'<section id="(?!warnings)(\w+)"', paper_report) == order.split()
+    assert all(sentence in words(section(paper_report, "findings")) for sentence in findings(paper_fit))
+
+
+def test_the_report_is_one_small_file(paper_report):
+    links = re.findall(r'(?:src|href)="([^"]*)"', paper_report)
+    assert len(links) > 20
+    assert all(link.startswith(("data:image/png", "#")) for link in links)
+    assert len(paper_report.encode()) < 2e6
+
+
+def test_the_papers_estimate_stands_beside_the_posterior(paper_fit, paper_report):
+    row = re.search(r'<th scope="row">peak_lag.*?</tr>', section(paper_report, "posterior"))[0]
+    assert row.endswith(f"<td>{significant(paper_fit.paper_estimate().peak_lag)}</td></tr>")
+
+
+def test_synthetic_and_quick_fits_are_labelled(paper_report, doubtful_report):
+    assert "Synthetic record." in paper_report and "Synthetic record." not in doubtful_report
+    assert "Quick fit." in doubtful_report and "Quick fit." not in paper_report
+    assert "Largest R-hat" in paper_report and "Largest R-hat" not in doubtful_report
+
+
+def test_warnings_come_before_any_number(doubtful_report):
+    top = words(doubtful_report.split("<body>")[1].split("</section>")[0])
+    assert "There is <i>no</i> link." in top
+    assert not re.search(r"\d", top)
+
+
+def test_a_fit_with_no_lag_reports_none(doubtful_report):
+    text = words(doubtful_report.split("<body>")[1])
+    assert not re.search(r"peak.lag|model's lag|\bthe lag\b|Δ|trails", text, re.IGNORECASE)
+
+
+def test_a_unit_that_is_no_mass_gives_no_load(paper_report, doubtful_report):
+    assert "Water year" in paper_report and "Water year" not in doubtful_report
+    assert "they give no load" in doubtful_report
+
+
+def test_users_text_stays_text(doubtful_fit, doubtful_report):
+    record = doubtful_fit.record
+    assert not re.search("<script|<u>|<b>a note", doubtful_report)
+    assert all(text in words(doubtful_report) for text in (record.name, record.unit, *record.notes))
+
+
+def test_images_ignore_threads_and_the_users_settings(paper_fit):
+    def draw(_=None):
+        return image("wide", cq.plots.paths, paper_fit)
+
+    alone = draw()
+    with matplotlib.rc_context({"text.usetex": True, "axes.facecolor": "black"}):
+        before = matplotlib.rcParams.copy()
+        with ThreadPoolExecutor(3) as pool:
+            assert set(pool.map(draw, range(3))) == {alone}
+        assert all(matplotlib.rcParams[key] == before[key] for key in before if key != "backend")
+
+
+def test_a_saved_fit_is_reported_without_pymc_or_pyplot(fresh_process):
+    for_findings, for_report = (set(line.split()) for line in fresh_process[1].splitlines())
+    assert "matplotlib" in for_report - for_findings
+    assert not {"pymc", "arviz_plots", "matplotlib.pyplot"} & for_report
