@@ -1,4 +1,4 @@
-"""Build the sdist and the wheel, and run the demo from the wheel in a new environment outside the checkout."""
+"""Build the sdist and the wheel, and run the demo from the wheel in a new environment elsewhere."""
 
 import subprocess
 import sys

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from cqbayes.inference.model import Model
     from cqbayes.inference.point_estimate import paper_estimate
     from cqbayes.inference.published import published
+    from cqbayes.network.api import batch
     from cqbayes.result import Fit, load
     from cqbayes.simulation.synthetic import SyntheticRiver
     from cqbayes.theory.floods import FloodModel
@@ -32,6 +33,7 @@ _HOMES = {
     "Record": "data",
     "SingleRate": "theory.rates",
     "SyntheticRiver": "simulation.synthetic",
+    "batch": "network.api",
     "fit": "fitting",
     "fit_discharge": "inference.flood_fit",
     "load": "result",
@@ -55,6 +57,7 @@ __all__ = [
     "SingleRate",
     "SyntheticRiver",
     "__version__",
+    "batch",
     "fit",
     "fit_discharge",
     "load",

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from cqbayes._version import __version__
+from cqbayes.commands.batch import batch
 from cqbayes.commands.demo import demo
 from cqbayes.commands.fit import fit
 from cqbayes.commands.inspect import inspect
@@ -15,7 +16,7 @@ from cqbayes.commands.saved import loads, predict, report
 from cqbayes.errors import FitWarning, InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, inspect, fit, predict, loads, report, reproduce):
+for command in (demo, inspect, fit, predict, loads, report, batch, reproduce):
     app.command()(command)
 
 

@@ -1,0 +1,1 @@
+"""Many sites at once, on Dask."""

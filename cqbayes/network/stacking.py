@@ -1,0 +1,46 @@
+"""Every site's summary in one table."""
+
+import csv
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from cqbayes import outputs
+from cqbayes.files import as_cell
+from cqbayes.network import store
+from cqbayes.network.jobs import Outcome
+from cqbayes.network.sites import Entry
+
+_NUMBERS = ("mean", "sd", "lower", "upper", "r_hat", "ess_bulk")
+_COLUMNS = ("site", "solute", "status", "parameter", *_NUMBERS, "unit", "warnings", "error", "seed", "folder")
+
+
+def stack(out: Path, outcomes: Mapping[Entry, Outcome], batch_seed: int) -> pd.DataFrame:
+    """A row for each parameter of a fitted site, and one for any other site."""
+    rows = []
+    for entry, outcome in outcomes.items():
+        about = dict.fromkeys(_COLUMNS, "") | {
+            "site": entry.site,
+            "solute": entry.solute,
+            "status": outcome.status,
+            "warnings": " ".join(outcome.warnings),
+            "error": outcome.error,
+            "seed": entry.seed(batch_seed),
+        }
+        if outcome.status != "fitted":
+            rows.append(about)
+            continue
+        folder = store.folder(entry)
+        with (out / folder / outputs.SUMMARY).open(encoding="utf-8", newline="") as file:
+            rows += [about | row | {"folder": str(folder)} for row in csv.DictReader(file)]
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    return table.assign(**{name: [float(cell or "nan") for cell in table[name]] for name in _NUMBERS})
+
+
+def as_csv(table: pd.DataFrame) -> bytes:
+    texts = {name: table[name].map(as_cell) for name in _COLUMNS if name not in (*_NUMBERS, "seed")}
+    # Quoted, or a spreadsheet that splits at semicolons could find a formula in the middle of a name.
+    return (
+        table.assign(**texts).to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).encode()
+    )

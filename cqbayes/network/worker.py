@@ -1,0 +1,94 @@
+"""One site's work, as a worker does it. The scheduler imports this too, so what is slow loads later."""
+
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import dask
+from distributed import get_worker
+
+from cqbayes._version import __version__
+from cqbayes.errors import FitWarning, InputError
+from cqbayes.network.jobs import Delivery, Job, Outcome, failure
+
+if TYPE_CHECKING:
+    from cqbayes.data import Record
+
+_TURN = threading.Lock()  # a worker with several threads spends them on one fit
+
+
+def run(job: Job) -> Delivery:
+    try:
+        if job.settings.version != __version__:
+            raise InputError(
+                f"a worker has cqbayes {__version__}, but this batch is from {job.settings.version}. "
+                "Install the same version everywhere."
+            )
+        from cqbayes.network.compiling import one_writer, warm_up_first
+
+        with _TURN:
+            record = _read(job)
+            with _own_threads(), one_writer(), warm_up_first(job.settings):
+                return _fit(record, job)
+    except Exception as error:  # whatever went wrong is this site's result, and the others go on
+        return Delivery(failure(error))
+
+
+def _read(job: Job) -> "Record":
+    from cqbayes.data import read_record
+
+    with tempfile.TemporaryDirectory() as scratch:
+        # Each file keeps its name, which errors and notes cite.
+        paths = {role: Path(scratch, role, Path(name).name) for role, (name, _) in job.files.items()}
+        for role, path in paths.items():
+            path.parent.mkdir()
+            path.write_bytes(job.files[role][1])
+        try:
+            return read_record(paths["discharge"], paths.get("samples"), **job.reading)
+        except InputError as error:
+            raise InputError(str(error).replace("site (--site)", "sample_site")) from None
+
+
+@contextmanager
+def _own_threads() -> Iterator[None]:
+    """Keep to the worker's share of its host, whatever environment it was started in."""
+    import numba
+
+    before = numba.config.NUMBA_NUM_THREADS
+    numba.config.NUMBA_NUM_THREADS = min(before, get_worker().state.nthreads)
+    try:
+        yield
+    finally:
+        numba.config.NUMBA_NUM_THREADS = before
+
+
+def _fit(record: "Record", job: Job) -> Delivery:
+    from threadpoolctl import threadpool_limits
+
+    from cqbayes.fitting import fit
+    from cqbayes.inference.model import Model
+    from cqbayes.outputs import result_files
+    from cqbayes.reporting.findings import has_lag
+    from cqbayes.reporting.rounding import Estimate
+
+    settings = job.settings
+    with threadpool_limits(1, "blas"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", FitWarning)  # they go back in the outcome
+        result = fit(
+            record,
+            Model._from_table(settings.model),
+            likelihood=settings.likelihood,
+            quick=settings.quick,
+            draws=settings.draws,
+            random_seed=job.seed,
+            progress=False,
+        )
+        # Or xarray would take a cluster-wide lock, which fails for a netCDF file in memory.
+        with dask.config.set(scheduler="synchronous"):
+            files = result_files(result)
+    lag = [float(x) for x in Estimate.of(result._posterior.draws["peak_lag"])] if has_lag(result) else None
+    return Delivery(Outcome("fitted", "", list(result.warnings), lag, result.direction), files)
