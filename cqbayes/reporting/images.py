@@ -15,15 +15,14 @@ from PIL import Image as Pillow
 
 type Size = Literal["wide", "half", "small"]
 
-# In inches: width and height, then the left, bottom, right and top margins. Fixed places for
-# the axes, labels and title line the figures up, and spare the time that measuring their text takes.
+# In inches: width and height, then the left, bottom, right and top margins. Fixed margins line the
+# figures up, and spare the second drawing that a layout engine needs.
 _LAYOUTS = {
-    "wide": (8.6, 2.7, 0.8, 0.45, 0.12, 0.26),
-    "half": (4.2, 3.0, 0.8, 0.45, 0.15, 0.26),
+    "wide": (8.6, 2.7, 0.8, 0.45, 0.22, 0.26),
+    "half": (4.2, 3.0, 0.8, 0.45, 0.2, 0.26),
     "small": (2.1, 1.55, 0.14, 0.45, 0.14, 0.24),
 }
 _DPI = 170
-_SETTINGS = {"font.size": 9.5, "axes.titley": 1.0}
 _INSET = 0.17  # inches from the edge of an image to the labels of its axes
 _LOCK = threading.Lock()  # Matplotlib's settings and font caches are shared between threads
 
@@ -38,7 +37,7 @@ class Image(NamedTuple):
 def image(size: Size, draw: Callable[..., Any], *arguments: Any, **options: Any) -> Image:
     """``draw(*arguments, ax=..., **options)`` as a PNG that the user's own settings do not affect."""
     width, height, left, bottom, right, top = _LAYOUTS[size]
-    with _LOCK, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    with _LOCK, matplotlib.style.context(["default", {"font.size": 9.5}]), warnings.catch_warnings():
         # A unit in a script that the font lacks is still legible in the text around the figure.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure((width, height), _DPI)

@@ -26,20 +26,26 @@ class Estimate(NamedTuple):
     def times(self, factor: float) -> Self:
         return type(self)(*(factor * x for x in self))
 
+    @property
+    def varies(self) -> bool:
+        """False for a value that is fixed, or that only rounding error moves from a limit."""
+        return self.upper - self.lower > 1e-9 * abs(self.median)
+
     def texts(self) -> tuple[str, ...]:
         """All three, to the second digit of the interval's width, or to the first if that is 5 or more."""
         width = self.upper - self.lower
-        if not 0 < width < math.inf:
+        if not self.varies or width == math.inf:
             return tuple(significant(x) for x in self)
         if self.lower > 0 and self.upper > 4 * self.lower:  # one decimal place would not suit both ends
             return tuple(significant(x, 2) for x in self)
         return tuple(_to_place(x, math.floor(math.log10(width / 5))) for x in self)
 
     def text(self, unit: str = "", label: str = "") -> str:
-        """Such as "1.7 days (1.4 to 2.1)"."""
+        """Such as "1.7 days (1.4 to 2.1)". ``unit`` is a plural noun."""
         median, lower, upper = self.texts()
-        interval = f" ({label}{lower} to {upper})" if self.upper > self.lower else ""
-        return f"{median}{'' if unit in ('', '%') else ' '}{unit}{interval}"
+        interval = f" ({label}{lower} to {upper})" if self.varies else ""
+        unit = unit.removesuffix("s") if median.lstrip("−") == "1" else unit
+        return f"{median} {unit}".rstrip() + interval
 
 
 def significant(x: float, digits: int = 3) -> str:

@@ -32,7 +32,7 @@ class Table(NamedTuple):
 
 def _cells(estimate: Estimate) -> tuple[str, str]:
     median, lower, upper = estimate.texts()
-    return median, f"{lower} to {upper}" if estimate.upper > estimate.lower else "fixed"
+    return median, f"{lower} to {upper}" if estimate.varies else "fixed, or at a limit"
 
 
 def data(fit: "Fit") -> dict[str, str]:

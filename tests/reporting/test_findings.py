@@ -16,7 +16,7 @@ from cqbayes.theory.draws import map_leaves
         ((-0.001, -0.51, 0.49), "0.0 (−0.5 to 0.5)"),
         ((3.456, 0.01234, 456.7), "3.5 (0.012 to 460)"),
         ((2.31e-7, 2.02e-7, 2.79e-7), "2.3e−07 (2.0e−07 to 2.8e−07)"),
-        ((0.5, 0.5, 0.5), "0.500"),
+        ((0.5, 0.5, 0.5 + 1e-15), "0.500"),
     ],
 )
 def test_digits_follow_the_interval(estimate, text):
@@ -30,6 +30,7 @@ def test_awkward_numbers():
 
 def test_durations_take_a_fitting_unit():
     assert duration(Estimate(0.25, -0.125, 0.5)) == "6 hours (−3 to 12)"
+    assert duration(Estimate(1.2, -20, 13)) == "1 day (−20 to 13)"
     assert duration(Estimate(1461, 1096, 1826)) == "4.0 years (3.0 to 5.0)"
 
 
