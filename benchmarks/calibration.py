@@ -29,14 +29,24 @@ def one_fit(case: str, seed: int, likelihood: str, quick: bool) -> dict:
     river, record = cq.published(CASES[case][0]), synthetic(case, seed)
     process, long = river.process, isinstance(river.process.rates, cq.GammaRates)
     memory = "long" if long else "short"
-    fit = cq.fit(record, "paper", likelihood=likelihood, memory=memory, quick=quick, draws=250, random_seed=seed)
+    fit = cq.fit(
+        record, "paper", likelihood=likelihood, memory=memory, quick=quick, draws=250, random_seed=seed
+    )
     # The data know a, b and σ² only as products with the seasonal level, so the truth takes the fit's.
     units = river.season.level / fit.summary().loc["season_level", "mean"]
     truth = {"peak_lag": true_lag(process), "b": process.b * units, "sigma": process.sigma * units**0.5}
-    truth |= {"rate_scale": process.rates.scale, "rate_shape": process.rates.shape} if long else {"rate_scale": process.rates.rate}
+    truth |= (
+        {"rate_scale": process.rates.scale, "rate_shape": process.rates.shape}
+        if long
+        else {"rate_scale": process.rates.rate}
+    )
     found = fit.process
     draws = {"peak_lag": true_lag(found), "b": found.b, "sigma": found.sigma}
-    draws |= {"rate_scale": found.rates.scale, "rate_shape": found.rates.shape} if long else {"rate_scale": found.rates.rate}
+    draws |= (
+        {"rate_scale": found.rates.scale, "rate_shape": found.rates.shape}
+        if long
+        else {"rate_scale": found.rates.rate}
+    )
     row = {name: np.log(np.quantile(draws[name], [0.05, 0.5, 0.95]) / truth[name]).tolist() for name in truth}
     recipe = float(np.log(fit.paper_estimate().peak_lag / truth["peak_lag"]))
     return row | {"recipe": recipe, "misfit": any("does not fit" in warning for warning in fit.warnings)}
@@ -57,8 +67,17 @@ def coverage(results: pd.DataFrame) -> pd.DataFrame:
         low, error, high = np.array(group["peak_lag"].tolist()).T
         solved = group["recipe"].notna().to_numpy()
         rmse, recipe = np.sqrt(np.mean(error**2)), np.sqrt(np.mean(group["recipe"][solved] ** 2))
-        row |= {"lag width": np.mean(high - low), "lag bias": error.mean(), "lag rmse": rmse, "recipe rmse": recipe}
-        rows[key] = row | {"ratio": rmse / recipe, "no recipe": (~solved).sum(), "misfit": group["misfit"].sum()}
+        row |= {
+            "lag width": np.mean(high - low),
+            "lag bias": error.mean(),
+            "lag rmse": rmse,
+            "recipe rmse": recipe,
+        }
+        rows[key] = row | {
+            "ratio": rmse / recipe,
+            "no recipe": (~solved).sum(),
+            "misfit": group["misfit"].sum(),
+        }
     return pd.DataFrame(rows).T.sort_index()
 
 
@@ -70,8 +89,14 @@ def agreement(quick: pd.DataFrame, sampled: pd.DataFrame) -> pd.DataFrame:
             a, b = pair.get(f"{name}_x"), pair.get(f"{name}_y")
             if isinstance(a, list):
                 width = b[2] - b[0]
-                rows.append((pair["likelihood"], pair["case"], abs(a[1] - b[1]) * 3.29 / width, (a[2] - a[0]) / width))
-    return pd.DataFrame(rows, columns=["likelihood", "case", "shift", "width"]).groupby(["likelihood", "case"]).mean()
+                rows.append(
+                    (pair["likelihood"], pair["case"], abs(a[1] - b[1]) * 3.29 / width, (a[2] - a[0]) / width)
+                )
+    return (
+        pd.DataFrame(rows, columns=["likelihood", "case", "shift", "width"])
+        .groupby(["likelihood", "case"])
+        .mean()
+    )
 
 
 def main() -> None:
@@ -95,7 +120,10 @@ def main() -> None:
     quick = results(args.records, True)
     table = coverage(quick)
     print(table.round(3).to_string())
-    print("\nPooled coverage (%):", {key: round(np.nanmean(g.reindex(columns=NAMES)), 1) for key, g in table.groupby(level=0)})
+    print(
+        "\nPooled coverage (%):",
+        {key: round(np.nanmean(g.reindex(columns=NAMES)), 1) for key, g in table.groupby(level=0)},
+    )
     if args.nuts:
         print("\nQuick against NUTS:\n", agreement(quick, results(args.nuts, False)).round(2))
 

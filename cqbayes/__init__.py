@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from cqbayes.network.api import batch
     from cqbayes.result import Fit, load
     from cqbayes.simulation.synthetic import SyntheticRiver
+    from cqbayes.theory.dense import conditional_moments
     from cqbayes.theory.floods import FloodModel
     from cqbayes.theory.process import Discharge, Process
     from cqbayes.theory.rates import GammaRates, SingleRate
@@ -34,6 +35,7 @@ _HOMES = {
     "SingleRate": "theory.rates",
     "SyntheticRiver": "simulation.synthetic",
     "batch": "network.api",
+    "conditional_moments": "theory.dense",
     "fit": "fitting",
     "fit_discharge": "inference.flood_fit",
     "load": "result",
@@ -58,6 +60,7 @@ __all__ = [
     "SyntheticRiver",
     "__version__",
     "batch",
+    "conditional_moments",
     "fit",
     "fit_discharge",
     "load",

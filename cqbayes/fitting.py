@@ -28,8 +28,6 @@ from cqbayes.simulation.batches import whole_number
 from cqbayes.storage import Contents
 from cqbayes.theory.site import Site
 
-_REPLICATES = 50  # for each chain
-_PRIOR_DRAWS = 400
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas")
 
 
@@ -45,7 +43,7 @@ def fit(
     random_seed: int | None = None,
     progress: bool | None = None,
 ) -> Fit:
-    """Calibrate a model to a record. Each reason to doubt the result is a FitWarning, and in ``Fit.warnings``.
+    """Calibrate a model to a record. Each reason to doubt it is a FitWarning, kept in ``Fit.warnings``.
 
     Parameters
     ----------
@@ -77,15 +75,12 @@ def fit(
     rng = np.random.default_rng(stream(seed, "fit"))
     # The matrices are small, and one BLAS thread makes results independent of the number of cores.
     with progress_display(progress) as update, threadpool_limits(1, "blas"):
-        prior = prior_draws(site, model, _PRIOR_DRAWS, rng)
         groups, moments_p, widening = estimate(site, model, likelihood, rng, update, quick=quick, draws=draws)
         update("Checking", 0)
         posterior = Posterior(site, model, groups["posterior"])
         faults = [] if quick else sampling_faults(diagnostics(posterior.dataset), groups["sample_stats"])
         free = sample_lag(site, np.random.default_rng(stream(seed, "lag")), 0.9)
         verdict = judge(posterior, free, faults, moments_p, widening, quick=quick)
-        replicates = replicated_samples(posterior, _REPLICATES, stream(seed, "replicates"))
-    groups |= {"prior": prior, "posterior_predictive": replicates, "observed_data": observed_data(site)}
     versions = {"cqbayes": __version__, "python": platform.python_version()} | {
         n: version(n) for n in _LIBRARIES
     }
@@ -102,7 +97,7 @@ def prior_predictive(
     draws: int = 200,
     random_seed: int | None = None,
 ) -> xr.DataTree:
-    """What the priors imply at a record's sample times: ``prior``, ``prior_predictive`` and ``observed_data``."""
+    """What the priors imply at a record's sample times, in groups that ArviZ takes."""
     site, model = _prepared(record, model, priors, None)
     seed, draws = _seed(random_seed), whole_number(draws, "draws")
     prior = prior_draws(site, model, draws, np.random.default_rng(stream(seed, "fit")))

@@ -13,7 +13,7 @@ _LABELS = {"Compiling": "Compiling (a minute or two the first time, then cached)
 
 @contextmanager
 def progress_display(shown: bool | None) -> Iterator[Callable[[str, float], None]]:
-    """Bars in a terminal, and otherwise a line for each stage. None shows them only where someone is watching."""
+    """Bars in a terminal, and otherwise a line for each stage. None means only if someone is watching."""
     console = Console(stderr=True)
     if shown is None:
         shown = console.is_terminal or console.is_jupyter

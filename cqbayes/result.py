@@ -3,7 +3,7 @@
 import html
 import textwrap
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
@@ -18,7 +18,7 @@ from cqbayes.analysis import prediction
 from cqbayes.analysis.checks import Checks, check
 from cqbayes.analysis.lag import SampleLag, sample_lag
 from cqbayes.analysis.loads import KILOGRAMS, Grouping, Period, by_period, monthly_totals
-from cqbayes.analysis.predictive import free_paths
+from cqbayes.analysis.predictive import free_paths, observed_data, replicated_samples
 from cqbayes.analysis.summary import summarise
 from cqbayes.data.record import Record, align
 from cqbayes.errors import InputError
@@ -32,6 +32,9 @@ from cqbayes.theory.site import Site
 if TYPE_CHECKING:
     from cqbayes.analysis.sensitivity import Sensitivity
     from cqbayes.inference.point_estimate import PaperEstimate
+
+_REPLICATES = 50  # for each chain
+_PRIOR_DRAWS = 400
 
 
 def stream(seed: int, purpose: str) -> np.random.SeedSequence:
@@ -49,47 +52,50 @@ def _probability(ci_prob: float) -> float:
 class Fit:
     """A model calibrated to a record. Make one with ``fit`` or ``load``. Time is in days throughout."""
 
-    _contents: storage.Contents
+    _fitted: storage.Contents
 
     @property
     def record(self) -> Record:
-        return self._contents.record
+        return self._fitted.record
 
     @property
     def model(self) -> Model:
-        return self._contents.model
+        return self._fitted.model
 
     @property
     def likelihood(self) -> str:
-        return self._contents.likelihood
+        return self._fitted.likelihood
 
     @property
     def quick(self) -> bool:
-        return self._contents.quick
+        return self._fitted.quick
 
     @property
     def random_seed(self) -> int:
-        return self._contents.random_seed
+        return self._fitted.random_seed
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the fit, the gravest first. Read these before any number."""
-        return self._contents.verdict.warnings
+        return self._fitted.verdict.warnings
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Lesser cautions, and everything that was assumed or left out."""
-        return (*self._contents.verdict.notes, *self._data_notes)
+        return (*self._fitted.verdict.notes, *self._data_notes)
 
     @property
     def direction(self) -> str:
         """Whether concentration "rises" or "falls" with flow, or shows "none" that is clear."""
-        return self._contents.verdict.direction
+        return self._fitted.verdict.direction
 
     @property
     def probability_trailing(self) -> float | None:
-        """That concentration trails flow (anticlockwise loops). None if the model cannot lead, or has no lag."""
-        if not (self.model.structure["shift"] and self._contents.verdict.has_lag):
+        """That concentration trails flow. None without a shift, or without a lag.
+
+        A trailing peak makes anticlockwise loops, and a trailing trough clockwise ones.
+        """
+        if not (self.model.structure["shift"] and self._fitted.verdict.has_lag):
             return None
         return float(np.mean(self._posterior.draws["peak_lag"] > 0))
 
@@ -111,7 +117,7 @@ class Fit:
 
         The peak lag is blank where the warnings say that there is none to report.
         """
-        contents = self._contents
+        contents = self._fitted
         return summarise(
             self._posterior, contents.verdict, self.record.unit, _probability(ci_prob), quick=self.quick
         )
@@ -132,10 +138,10 @@ class Fit:
         return self._checks.table.copy()
 
     def sensitivity(self, *, radius: float | None = None, ci_prob: float = 0.9) -> "Sensitivity":
-        """The paper's KL sensitivity over the posterior. By default a ball's ``radius`` holds ``ci_prob`` of it."""
+        """KL sensitivity over the posterior. By default a ball's ``radius`` holds ``ci_prob`` of it."""
         from cqbayes.analysis.sensitivity import sensitivity
 
-        groups = self._contents.groups
+        groups = self._fitted.groups
         return sensitivity(
             self.process, groups["posterior"], groups["log_prior"], radius=radius, ci_prob=ci_prob
         )
@@ -242,7 +248,7 @@ class Fit:
 
     @property
     def _remarks(self) -> list[str]:
-        return [*(f"Warning: {line}" for line in self.warnings), *self._contents.verdict.notes]
+        return [*(f"Warning: {line}" for line in self.warnings), *self._fitted.verdict.notes]
 
     @property
     def _data_notes(self) -> tuple[str, ...]:
@@ -250,7 +256,24 @@ class Fit:
 
     @cached_property
     def _posterior(self) -> Posterior:
-        return Posterior(Site.of(self.record), self.model, self._contents.groups["posterior"])
+        return Posterior(Site.of(self.record), self.model, self._fitted.groups["posterior"])
+
+    @cached_property
+    def _contents(self) -> storage.Contents:
+        """With the prior and predictive draws, which are made when first needed."""
+        if "prior" in self._fitted.groups:
+            return self._fitted
+        from cqbayes.inference.estimation import prior_draws
+
+        site, rng = self._posterior.site, np.random.default_rng(stream(self.random_seed, "prior"))
+        more = {
+            "prior": prior_draws(site, self.model, _PRIOR_DRAWS, rng),
+            "posterior_predictive": replicated_samples(
+                self._posterior, _REPLICATES, stream(self.random_seed, "replicates")
+            ),
+            "observed_data": observed_data(site),
+        }
+        return replace(self._fitted, groups=self._fitted.groups | more)
 
     @cached_property
     def _checks(self) -> Checks:

@@ -17,7 +17,7 @@ _TAIL = np.array([0.95, 0.99])
 
 @dataclass(frozen=True, eq=False)
 class Checks:
-    """``curves`` holds, for plots, the ``observed`` values and the replicates' ``median``, ``lower`` and ``upper``."""
+    """Each of ``curves`` has the ``observed`` values and the replicates' median and band, for plots."""
 
     table: pd.DataFrame
     curves: dict[str, pd.DataFrame]

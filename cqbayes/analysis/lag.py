@@ -45,7 +45,8 @@ class SampleLag:
     def __repr__(self) -> str:
         return (
             f"SampleLag(direction={self.direction!r}, peak={self.peak:.3g}, lower={self.lower:.3g}, "
-            f"upper={self.upper:.3g}, too_flat={self.too_flat}, probability_trailing={self.probability_trailing:.2f})"
+            f"upper={self.upper:.3g}, too_flat={self.too_flat}, "
+            f"probability_trailing={self.probability_trailing:.2f})"
         )
 
 

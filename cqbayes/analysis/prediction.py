@@ -67,12 +67,30 @@ def extrapolated(site: Site, days: np.ndarray) -> np.ndarray:
     return outside | ~((flow >= sampled.min()) & (flow <= sampled.max()))
 
 
+def _critical_score(posterior: Posterior, ci_prob: float) -> float:
+    """How many predictive sds hold ``ci_prob`` of the samples, each predicted from the others.
+
+    Real errors have heavier tails than the copula, so the normal quantile is too wide at 90% and too
+    narrow at 99%. It still counts for as much as ten samples beyond the interval would.
+    """
+    site, normal = posterior.site, float(special.ndtri((1 + ci_prob) / 2))
+    if site.censored.mean() > (1 - ci_prob) / 2:  # a whole tail may be hidden
+        return normal
+    timeline, errors = Timeline.of(site, np.empty(0)), []
+    for p in posterior.spaced(10):
+        found, scores, _ = timeline.scored(p)
+        mean, variance = given_the_rest(scores, timeline.status, found.correlation)
+        errors.append(np.abs(scores - mean) / np.sqrt(variance))
+    beyond = site.days.size * min(ci_prob, 1 - ci_prob)
+    return (beyond * float(np.quantile(errors, ci_prob)) + 10 * normal) / (beyond + 10)
+
+
 def predict(posterior: Posterior, days: np.ndarray, ci_prob: float) -> pd.DataFrame:
     """Each draw's predictive law is exact; they are pooled through their medians and half-widths in ln C."""
     site = posterior.site
     known = np.isfinite(site.hydrograph.at(days))
     distinct, place = np.unique(days[known], return_inverse=True)
-    timeline, z = Timeline.of(site, distinct), special.ndtri((1 + ci_prob) / 2)
+    timeline, z = Timeline.of(site, distinct), _critical_score(posterior, ci_prob)
     points = np.array([0, -z, z, -np.sqrt(3), np.sqrt(3)])[:, None]  # the last two for Gauss–Hermite
     totals = np.zeros((5, distinct.size))
     for p in posterior.spaced(_DRAWS):

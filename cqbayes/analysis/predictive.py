@@ -40,7 +40,8 @@ def free_paths(
     cells = site.hydrograph.values.size
     if count * cells > _MOST_VALUES:
         raise InputError(
-            f"{count:,} paths of {cells:,} steps would not fit in memory. Give draws={int(_MOST_VALUES // cells)} or fewer."
+            f"{count:,} paths of {cells:,} steps would not fit in memory. "
+            f"Give draws={int(_MOST_VALUES // cells)} or fewer."
         )
     draws, design = posterior.spaced(count), site.design(site.hydrograph.centres)
     out = np.empty((count, cells))

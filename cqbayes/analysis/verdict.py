@@ -85,7 +85,8 @@ def _about_the_lag(posterior: Posterior, free: SampleLag) -> tuple[list[str], li
         )
     if free.too_flat:
         notes.append(
-            f"The sample cross-covariance is too flat to place its peak ({supported}), so the lag rests on the model."
+            f"The sample cross-covariance is too flat to place its peak ({supported}), "
+            "so the lag rests on the model."
         )
     if abs(middle) < step:
         notes.append(
@@ -96,7 +97,7 @@ def _about_the_lag(posterior: Posterior, free: SampleLag) -> tuple[list[str], li
         limit = posterior.site.driver.longest_shift
         if np.median(np.abs(posterior.draws["shift"])) > 0.9 * limit:
             warnings.append(
-                f"The shift is pressed against its limit of {limit:.2g} days, so the lag may be larger in size."
+                f"The shift is pressed against its limit of {limit:.2g} days, so the lag may be larger."
             )
     else:
         notes.append("This model gives a positive lag on any data, so the sign of its lag is not a finding.")

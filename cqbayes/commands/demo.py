@@ -39,7 +39,7 @@ def demo(
     write_together({out / name: data for name, data in files.items()})
     show(conditional)
 
-    # Only the products of a, b and σ² with the seasonal level can be known, so the truth takes the fit's level.
+    # a, b and σ² are known only as products with the seasonal level, so the truth takes the fit's.
     summaries, truth = [fit.summary() for fit in (stationary, conditional)], river.process
     assert river.season and isinstance(truth.rates, cq.GammaRates)
     units = river.season.level / summaries[0].loc["season_level", "mean"]

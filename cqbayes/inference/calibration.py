@@ -17,11 +17,11 @@ MISFIT_LEVEL = 0.01  # the p-value at and below which the model is said not to f
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """A density ready for sampling. ``finish`` turns its draws, (draws, size), into parameters."""
+    """A density ready for sampling. ``finish`` turns draws into parameters and their log priors."""
 
     density: "Density"
     mode: "Mode"
-    finish: Callable[[np.ndarray], tuple[np.ndarray, dict[str, np.ndarray]]]
+    finish: Callable[[np.ndarray], tuple[dict[str, np.ndarray], dict[str, np.ndarray]]]
     moments_p: float
     widening: float  # the factor by which intervals grew to allow for misfit
 

@@ -7,11 +7,12 @@ of Shaby, 2014).
 
 import numpy as np
 import pytensor.tensor as pt
+from scipy import stats
 
 from cqbayes.inference.calibration import MISFIT_LEVEL, Calibrated, first_guess, misfit, site_data
 from cqbayes.inference.density import Data, Density
 from cqbayes.inference.model import Model
-from cqbayes.inference.sampling import Mode, Progress, curvature, find_mode
+from cqbayes.inference.sampling import Progress, curvature, find_mode, straightened
 from cqbayes.inference.statistics import Statistics
 from cqbayes.simulation.samples import replicate
 from cqbayes.theory.arrays import Value
@@ -22,7 +23,7 @@ from cqbayes.theory.parameters import Parameters, select
 from cqbayes.theory.semiseparable import OBSERVED
 from cqbayes.theory.site import Design, Site
 
-_FIRST_RECORDS, _RECORDS = 40, 199
+_FIRST_RECORDS, _RECORDS = 30, 149
 _BLOCKS, _SMALLEST_BLOCK = 80, 4
 
 
@@ -61,34 +62,33 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
     def score(**data: np.ndarray) -> np.ndarray:
         return (density.given(**data)(mode.x)[1] - prior_slope) @ mode.root
 
-    def simulate(x: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-        records = replicate(site, select(density.parameters(x), 0), count, rng)
-        reported = np.maximum(records, site.limits)
-        scores = np.array(
-            [score(**_samples(*pair)) for pair in zip(reported, records < site.limits, strict=True)]
-        )
-        return reported, scores[np.isfinite(scores).all(axis=1)]
+    def simulate(bias: np.ndarray, count: int) -> np.ndarray:
+        return replicate(site, select(density.parameters(mode.x - mode.root @ bias), 0), count, rng)
 
     # All of this is in units of the normal approximation, where the posterior's curvature is 1.
-    information = np.eye(density.size) - mode.root.T @ curvature(prior, mode.x) @ mode.root
-    bias = np.zeros(density.size)
-    # A flexible marginal adapts to the real samples, so simulated ones cannot tell its bias.
-    for count in (_RECORDS,) if model.structure["flexible_marginal"] else (_FIRST_RECORDS, _RECORDS):
-        records, scores = simulate(mode.x - mode.root @ bias, count)
-        if not model.structure["flexible_marginal"]:
-            bias = scores.mean(axis=0) + information @ bias
+    from_prior = mode.root.T @ curvature(prior, mode.x) @ mode.root
+    bias, simulated = np.zeros(density.size), np.eye(density.size)
+    # A flexible marginal takes its shape from the real samples, so simulated ones cannot judge it.
+    flexible = model.structure["flexible_marginal"]
+    if flexible:
+        records = simulate(bias, _RECORDS)
+    for count in () if flexible else (_FIRST_RECORDS, _RECORDS):
+        records = simulate(bias, count)
+        scores = np.array([score(**_samples(np.maximum(y, site.limits), y < site.limits)) for y in records])
+        scores = scores[np.isfinite(scores).all(axis=1)]
+        bias = scores.mean(axis=0) + bias - from_prior @ bias
+        simulated = _at_least_one(np.atleast_2d(np.cov(scores.T)) + from_prior)
     statistics = Statistics(site)
-    p_value, _ = misfit(statistics(site.values), statistics(records))
+    p_value, _ = misfit(statistics(site.values), statistics(np.maximum(records, site.limits)))
     blocks = np.arange(site.days.size) * min(_BLOCKS, site.days.size // _SMALLEST_BLOCK) // site.days.size
     block_scores = np.array([score(emphasis=1.0 * (blocks == block)) for block in range(blocks[-1] + 1)])
-    from_prior = np.eye(density.size) - information
-    simulated = _at_least_one(np.atleast_2d(np.cov(scores.T)) + from_prior)
-    stretch = _widened(simulated, block_scores, from_prior, always=p_value <= MISFIT_LEVEL)
+    stretch = _widened(simulated, block_scores, from_prior, always=flexible or p_value <= MISFIT_LEVEL)
     widening = float(np.sqrt(np.sum(stretch**2) / np.sum(simulated**2)))
 
-    def finish(draws: np.ndarray) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        moved = _moved(draws, mode, stretch, bias)
-        return moved, density.parameters(moved)
+    def finish(draws: np.ndarray) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+        straight = straightened(density, mode, draws)
+        white = np.linalg.solve(mode.root, (straight - np.median(straight, axis=0)).T)
+        return density.describe(draws + (mode.root @ (stretch @ white - white - bias[:, None])).T)
 
     return Calibrated(density, mode, finish, p_value, widening)
 
@@ -99,7 +99,12 @@ def _guesses(site: Site, model: Model) -> list[dict[str, float]]:
     if not model._extensions:
         return [guess]
     guess |= {"sigma": 0.3, "shift": 0.0}
-    powers = [{"power": 0.7}, {"power": -0.7, "power_offset": 1.0}] if model.structure["power"] else [{}]
+    # Where flow's effect has a clear sign, an optimum of the other sign is describing noise, not the link.
+    flow = site.hydrograph.at(site.days)
+    sign = stats.spearmanr(flow, Statistics(site).deseasonalised(site.values)).statistic * np.sqrt(flow.size)
+    powers = [{"power": 0.7}] * (not sign < -4) + [{"power": -0.7, "power_offset": 1.0}] * (not sign > 4)
+    if not model.structure["power"]:
+        powers = [{}]
     return [guess | power | {"rate_scale": scale} for power in powers for scale in (0.2, 5.0)]
 
 
@@ -119,9 +124,3 @@ def _widened(
     observed = inverse @ (centred.T @ centred * count / (count - 1) + from_prior) @ inverse
     by_chance = (1 + np.sqrt(size / count)) ** 2  # the Marchenko–Pastur edge
     return stretch @ _at_least_one(observed, 1.0 if always else by_chance)
-
-
-def _moved(draws: np.ndarray, mode: Mode, stretch: np.ndarray, bias: np.ndarray) -> np.ndarray:
-    centre = np.median(draws, axis=0)
-    white = np.linalg.solve(mode.root, (draws - centre).T)
-    return centre + (mode.root @ (stretch @ white - bias[:, None])).T

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +18,7 @@ from pytensor.link.numba.linker import NumbaLinker
 
 from cqbayes.errors import InputError
 from cqbayes.inference import variables
-from cqbayes.inference.priors import PARAMETERS, Custom, Prior
+from cqbayes.inference.priors import PARAMETERS, Custom, Named, Prior
 from cqbayes.theory.arrays import Value
 
 type Data = Mapping[str, Any]
@@ -44,6 +45,7 @@ class _Compiled:
             if not self.free:
                 raise InputError("Every parameter is fixed, so there is nothing to fit. Give one a prior.")
             p = variables.complete(pt, priors, self.free, shared["mean_flow"])
+            variables.limit_noise(p)
             pm.Potential("likelihood", shared["weight"] * likelihood(p, shared))
         model = self.model
         self.names = list(shared)
@@ -108,39 +110,39 @@ class Density:
         return self._compiled.size
 
     @property
-    def model(self) -> pm.Model:
-        return self._compiled.model
+    def share(self) -> int | None:
+        """Where the logit of ``flow_share`` is in a point, if it is sampled on that scale."""
+        prior = self.priors.get("flow_share")
+        if not isinstance(prior, Named) or prior.support[0] > 0 or prior.support[1] < 1:
+            return None
+        before = takewhile(lambda rv: rv.name != "flow_share", self._compiled.model.free_RVs)
+        return sum(int(np.prod(rv.type.shape)) for rv in before)
 
     def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """The log density and its gradient."""
         logp, gradient = self._compiled.logp(np.array(x), *self._arguments)
         return float(logp), gradient
 
-    def _described(self, x: np.ndarray) -> list[np.ndarray]:
-        with LOCK, np.errstate(all="ignore"):
-            return self._compiled.describe(np.atleast_2d(x), *self._arguments)
-
     def parameters(self, x: np.ndarray) -> dict[str, np.ndarray]:
         """Every parameter for each row of ``x``."""
-        free = dict(zip(self._compiled.free, self._described(x), strict=False))
-        return variables.complete(
-            np, self.priors, free, self._arguments[self._compiled.names.index("mean_flow")]
-        )
+        return self.describe(x)[0]
 
-    def log_priors(self, x: np.ndarray) -> dict[str, np.ndarray]:
-        terms = self._described(x)[len(self._compiled.free) :]
-        return {
-            rv.name: t.reshape(len(t), -1).sum(axis=1)
-            for rv, t in zip(self.model.free_RVs, terms, strict=True)
-        }
+    def describe(self, x: np.ndarray) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+        """The parameters, and the log density of each prior."""
+        with LOCK, np.errstate(all="ignore"):
+            found = self._compiled.describe(np.atleast_2d(x), *self._arguments)
+        free = dict(zip(self._compiled.free, found, strict=False))
+        terms = zip(self._compiled.model.free_RVs, found[len(free) :], strict=True)
+        mean_flow = self._arguments[self._compiled.names.index("mean_flow")]
+        log_priors = {rv.name: term.reshape(len(term), -1).sum(axis=1) for rv, term in terms}
+        return variables.complete(np, self.priors, free, mean_flow), log_priors
 
     def point(self, guess: Mapping[str, float]) -> np.ndarray:
         """A point near ``guess``, for the parameters that it names and that are sampled on their own."""
         x, offset = np.zeros(self.size), 0
         trials = np.linspace(-12, 12, 241)
-        along = self.parameters(np.outer(trials, np.ones(self.size)))
-        log_priors = self.log_priors(np.outer(trials, np.ones(self.size)))
-        for rv in self.model.free_RVs:
+        along, log_priors = self.describe(np.outer(trials, np.ones(self.size)))
+        for rv in self._compiled.model.free_RVs:
             size = int(np.prod(rv.type.shape))
             allowed = np.isfinite(log_priors[rv.name])
             if rv.name in PARAMETERS:

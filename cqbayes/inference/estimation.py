@@ -20,7 +20,7 @@ from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
 
 CHAINS = 4
-# Each later attempt runs only if the one before fell short: (factor on the draws, warm-up, target acceptance).
+# The factor on the draws, the warm-up and the target acceptance. The second runs if the first falls short.
 _ATTEMPTS = ((1, 150, 0.85), (2, 200, 0.95))
 
 
@@ -43,7 +43,7 @@ def estimate(
     calibrate = stationary.calibrate if likelihood == "stationary" else conditional.calibrate
     fitted = calibrate(site, model, rng, progress)
     if quick:
-        groups = _groups(site, fitted, normal_draws(fitted.mode, CHAINS, draws, rng), rng)
+        groups = _groups(site, fitted, normal_draws(fitted.density, fitted.mode, CHAINS, draws, rng), rng)
         return Estimate(groups, fitted.moments_p, fitted.widening)
     shape, cores = fitted.mode, min(CHAINS, numba.config.NUMBA_NUM_THREADS)
     for factor, tune, accept in _ATTEMPTS:
@@ -69,8 +69,7 @@ def estimate(
 def _groups(
     site: Site, fitted: Calibrated, points: np.ndarray, rng: np.random.Generator
 ) -> dict[str, xr.Dataset]:
-    points, p = fitted.finish(points.reshape(-1, points.shape[-1]))
-    log_priors = fitted.density.log_priors(points)
+    p, log_priors = fitted.finish(points.reshape(-1, points.shape[-1]))
     if not all(np.isfinite(values).all() for values in log_priors.values()):
         raise InputError(
             "Some draws fall outside a prior's support. Give priors as tables, or use quick=False."

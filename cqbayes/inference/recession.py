@@ -11,6 +11,7 @@ from scipy.stats import rankdata
 
 from cqbayes.data.hydrograph import lagged_products
 from cqbayes.theory.driver import Driver, power_coefficients
+from cqbayes.theory.floods import cell_covariances
 from cqbayes.theory.parameters import Parameters
 from cqbayes.theory.rates import RESPONSE_GRID, GammaRates
 
@@ -18,13 +19,6 @@ _BLOCKS = 40
 _LONGEST_LAG = 30.0  # days: the peak lag depends on the short lags, and seasons distort the long ones
 _LOW, _HIGH = np.log([0.12, 2e-4]), np.log([30.0, 900.0])  # of shape and scale
 _EVIDENCE = 2.5  # standard errors by which the two versions must differ before the plain one counts
-
-
-def cell_covariances(rates: np.ndarray, step: float, lags: np.ndarray) -> np.ndarray:
-    """The covariance of means over cells, (rates, lags), for a unit variance with correlation exp(−rh)."""
-    x = np.maximum(rates * step, 1e-6)[:, None]
-    gone = -np.expm1(-x) / x
-    return np.where(lags == 0, 2 * (1 - gone) / x, gone**2 * np.exp(-x * np.maximum(lags - 1, 0)))
 
 
 def recession_draws(driver: Driver, p: Parameters, rng: np.random.Generator) -> dict[str, np.ndarray]:

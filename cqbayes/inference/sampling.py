@@ -66,10 +66,45 @@ def _root(density: Density, x: np.ndarray) -> np.ndarray:
     return (vectors / np.sqrt(np.maximum(np.abs(values), _WIDEST**-2))) @ vectors.T
 
 
-def normal_draws(mode: Mode, chains: int, draws: int, rng: np.random.Generator) -> np.ndarray:
-    """(chains, draws, parameters) from the normal approximation, spread evenly to steady its quantiles."""
+def straightened(density: Density, mode: Mode, x: np.ndarray) -> np.ndarray:
+    """Rows of ``x`` with the flow share on its own scale, matched to the logit's at the mode.
+
+    The data see the share itself. Near 0 or 1 its logit has a long tail in which nothing else moves.
+    """
+    x, i = x.copy(), density.share
+    if i is not None:
+        share = special.expit(mode.x[i])
+        x[:, i] = mode.x[i] + (special.expit(x[:, i]) - share) / (share * (1 - share))
+    return x
+
+
+def normal_draws(
+    density: Density, mode: Mode, chains: int, draws: int, rng: np.random.Generator
+) -> np.ndarray:
+    """(chains, draws, parameters) from the normal approximation, spread evenly to steady its quantiles.
+
+    The flow share is often far from normal, so it follows the density itself along its ridge.
+    """
     uniform = rng.permutation(qmc.Halton(mode.x.size, rng=rng).random(chains * draws))
-    return (mode.x + special.ndtri(uniform) @ mode.root.T).reshape(chains, draws, -1)
+    x, i = mode.x + special.ndtri(uniform) @ mode.root.T, density.share
+    if i is not None:
+        covariances = mode.root @ mode.root[i]
+        sd, slopes = np.sqrt(covariances[i]), covariances / covariances[i]
+
+        def ridge(logits: np.ndarray) -> np.ndarray:
+            moved = straightened(density, mode, np.outer(logits, np.ones(mode.x.size)))[:, i] - mode.x[i]
+            points = mode.x + np.outer(moved, slopes)
+            points[:, i] = logits
+            return points
+
+        knots = np.clip(mode.x[i] + sd * np.sinh(np.linspace(-2.8, 2.8, 33)), -20, 20)
+        log_density = np.nan_to_num([density(point)[0] for point in ridge(knots)], nan=-1e9, neginf=-1e9)
+        logits = np.linspace(knots[0], knots[-1], 2000)
+        mass = np.cumsum(np.exp(np.interp(logits, knots, log_density - log_density.max())))
+        departures = x[:, i] - mode.x[i]
+        x += ridge(np.interp(special.ndtr(departures / sd), mass / mass[-1], logits)) - mode.x
+        x -= np.outer(departures, slopes)
+    return x.reshape(chains, draws, -1)
 
 
 def nuts(

@@ -25,7 +25,7 @@ from cqbayes.theory.parameters import Parameters, response_rates, select
 from cqbayes.theory.semiseparable import kernel
 from cqbayes.theory.site import Site
 
-_ROUNDS = (80, 120, 500)  # records simulated at each new estimate
+_ROUNDS = (60, 80, 360)  # records simulated at each new estimate
 
 
 def expected_statistics(xp: ModuleType, p: Parameters, data: Data) -> Value:
@@ -46,7 +46,7 @@ def _log_likelihood(p: Parameters, data: Data) -> Value:
 def expectation_tables(
     statistics: Statistics, recent: np.ndarray, factor: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """The constants of ``expected_statistics``, for samples of factor·M. ``recent`` is F, (samples, rates)."""
+    """The constants of ``expected_statistics`` for samples of factor·M. ``recent`` is F_R at each."""
     days = statistics.site.days
     basis = (np.column_stack([np.ones(days.size), recent]) * factor[:, None]).T
     centred = basis - basis.mean(axis=1, keepdims=True)
@@ -114,21 +114,21 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
         density = density.given(**data, target=observed - offset, whitening=white)
         x, root = mode = find_mode(density, [x], root)
 
-    def expected(x: np.ndarray) -> np.ndarray:
-        return expected_statistics(np, select(density.parameters(x), 0), data) @ white
-
-    slopes = np.array([expected(x + move) - expected(x - move) for move in 0.01 * root.T]).T / 0.02
+    nearby = density.parameters(np.vstack([x, x + 0.01 * root.T]))
+    here, *moved = (expected_statistics(np, select(nearby, i), data) @ white for i in range(x.size + 1))
+    slopes = (np.array(moved) - here).T / 0.01
     scatter = (moments - moments.mean(axis=0)) @ white
-    p_value, excess = _unexplained((observed - offset) @ white - expected(x), scatter, slopes)
+    p_value, excess = _unexplained((observed - offset) @ white - here, scatter, slopes)
     widening = float(np.sqrt(max(excess, 1.0))) if p_value <= MISFIT_LEVEL else 1.0
     if widening > 1:
         density = density.given(whitening=white / widening)
         mode = find_mode(density, [x], root)
 
-    def finish(draws: np.ndarray) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    def finish(draws: np.ndarray) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
         errors = seasons[rng.integers(len(seasons), size=len(draws))] - seasons.mean(axis=0)
         season = site.season.coefficients - seasons.mean(axis=0) - widening * errors
-        return draws, density.parameters(draws) | {"season": season}
+        p, log_priors = density.describe(draws)
+        return p | {"season": season}, log_priors
 
     return Calibrated(density, mode, finish, p_value, widening)
 
@@ -144,8 +144,8 @@ def _require_supported(site: Site, model: Model) -> None:
     fix = 'Use likelihood="conditional" (--likelihood conditional).'
     if model._extensions:
         raise InputError(
-            f"The stationary likelihood is for the paper's model, and this one has {', '.join(model._extensions)}. "
-            f'{fix[:-1]}, or model="paper".'
+            "The stationary likelihood is for the paper's model, and this one has "
+            f'{", ".join(model._extensions)}. {fix[:-1]}, or model="paper".'
         )
     if site.censored.any():
         raise InputError(

@@ -58,6 +58,16 @@ def _custom(name: str, prior: Custom, low: Value, high: Value, shape: tuple[int,
     return variable
 
 
+def limit_noise(p: Mapping[str, Value]) -> None:
+    """Beside a background, keep the flow-driven part's noise from far exceeding its mean.
+
+    Otherwise a part with almost no mean and rare huge spikes can pose as the response to flow.
+    """
+    if "background_sigma" in p:
+        log_cv = pm.math.log(p["sigma"] ** 2 / (2 * p["level"] * p["flow_share"] + 1e-3)) / 2
+        pm.Potential("noise_limit", -((pm.math.maximum(log_cv, 0.0) / 0.2) ** 2) / 2)
+
+
 def draw(name: str, prior: Named | Custom, count: int, rng: np.random.Generator, mode: Value) -> np.ndarray:
     """Draws from a prior, not yet cut to its range. A PyMC model must be open."""
     size = PARAMETERS[name].size
@@ -89,7 +99,8 @@ def complete(
     # Background and drift look alike in the data, which fix their total far better than their shares.
     if "slow_sd" in p and priors["drift_share"] != 1:
         variance = (p["slow_sd"] * p["level"]) ** 2 * (1 - p["drift_share"])
-        p["background_sigma"] = xp.sqrt(2 * variance / (p["a"] + 1e-12))
+        # Its sd stays below its mean. Beyond that it would be rare spikes, which no marginal here resembles.
+        p["background_sigma"] = xp.sqrt(2 * p["a"] * variance / (p["a"] ** 2 + variance))
     if "slow_sd" in p and priors["drift_share"] != 0:
         p["drift_sd"] = p["slow_sd"] * xp.sqrt(p["drift_share"])
     return p

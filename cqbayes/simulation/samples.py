@@ -45,8 +45,8 @@ def _transitions(parts: Components, gaps: np.ndarray) -> tuple[np.ndarray, ...]:
     inflow = np.maximum(parts.means - kept * means, 0.0)
     spread = parts.variances - kept**2 * variances - parts.noise * means * kept * gone
     scale = parts.noise * gone / 2
-    # Over a step too short for that difference to outlive rounding, flow is as good as steady.
-    inflow_scale = np.where(fades < 1e-3, scale, np.clip(spread / (inflow + 1e-300), 1e-6 * scale, 2 * scale))
+    # Over a short step, inflow has too little of the variance for its timing to matter (under 0.1%).
+    inflow_scale = np.where(fades < 0.02, scale, np.clip(spread / (inflow + 1e-300), 1e-6 * scale, 2 * scale))
     return kept, scale, inflow, inflow_scale
 
 
@@ -67,8 +67,12 @@ def _advance(
                 m += inflow[t, k]
             else:
                 survivors = rng.poisson(m / scale[t, k]) if m > 1e-12 * scale[t, k] else 0
-                m = scale[t, k] * rng.standard_gamma(survivors) if survivors else 0.0
-                m += inflow_scale[t, k] * rng.standard_gamma(inflow[t, k] / inflow_scale[t, k])
+                shape = inflow[t, k] / inflow_scale[t, k]
+                if inflow_scale[t, k] == scale[t, k] or not survivors:
+                    m = inflow_scale[t, k] * rng.standard_gamma(shape + survivors)
+                else:
+                    m = scale[t, k] * rng.standard_gamma(survivors)
+                    m += inflow_scale[t, k] * rng.standard_gamma(shape)
             out[t] += m
     return out
 

@@ -26,7 +26,9 @@ def spline(xp: ModuleType, x: Value) -> Value:
 
 def _power(xp: ModuleType, p: Parameters, log_flow: Value) -> Value:
     power, offset = as_array(xp, p["power"])[..., None], as_array(xp, p["power_offset"])[..., None]
-    return xp.exp(power * xp.log(xp.exp(log_flow) + offset))
+    # The offset is the flow at which dilution sets in. Under a positive power it would only duplicate a.
+    diluting = xp.minimum(power, 0.0) ** 2
+    return xp.exp(power * xp.log(xp.exp(log_flow) + offset * diluting / (diluting + 0.01)))
 
 
 def power_coefficients(xp: ModuleType, p: Parameters, knots: Value, basis_means: Value) -> Value:
@@ -39,7 +41,7 @@ def power_coefficients(xp: ModuleType, p: Parameters, knots: Value, basis_means:
 
 @dataclass(frozen=True, eq=False)
 class Driver:
-    """X = (Q/Q̄ + offset)^power, scaled to the mean Q̄ of discharge so that b keeps its unit.
+    """X = (Q/Q̄)^power, with an offset for dilution, scaled to the mean Q̄ of discharge so that b keeps its unit.
 
     Before the record, and in its long gaps, X stands at that mean.
     """

@@ -121,9 +121,16 @@ def averaged_moments(model: FloodModel, step: float, lags: np.ndarray) -> tuple[
 @lru_cache(maxsize=1)
 def _averaging(step: float, lags: tuple[int, ...]) -> np.ndarray:
     """For each rate of the grid: the share kept of each cumulant, then of the variance at each lag."""
-    x = np.exp(RECESSION_GRID.log_rates) * step
-    overlap = special.exprel(-x)[:, None] ** 2 * np.exp(-np.outer(x, np.array(lags) - 1))
-    return np.column_stack([*(_kept_by_averaging(x, n) for n in (1, 2, 3, 4)), overlap])
+    rates = np.exp(RECESSION_GRID.log_rates)
+    kept = (_kept_by_averaging(rates * step, n) for n in (1, 2, 3, 4))
+    return np.column_stack([*kept, cell_covariances(rates, step, np.array(lags))])
+
+
+def cell_covariances(rates: np.ndarray, step: float, lags: np.ndarray) -> np.ndarray:
+    """The covariance of means over cells, (rates, lags), for a unit variance with correlation exp(−rh)."""
+    x = rates[:, None] * step
+    apart = special.exprel(-x) ** 2 * np.exp(-x * np.maximum(lags - 1, 0))
+    return np.where(lags == 0, _kept_by_averaging(x, 2), apart)
 
 
 def _kept_by_averaging(x: np.ndarray, n: int) -> np.ndarray:
