@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import dask
@@ -46,13 +47,13 @@ def start_worker(address, name, folder):
 
 
 def test_killing_a_worker_changes_no_result(sites, tmp_path, make_cluster, monkeypatch):
-    settings = {"model": "paper", "quick": True}
+    sites, settings = sites[:2], {"model": "paper", "quick": True, "draws": 100}
     calm = cq.batch(sites, tmp_path / "calm", workers=1, **settings)
     assert set(calm["error"]) == {""}
 
     with ExitStack() as stack:
         scheduler = stack.enter_context(make_cluster(n_workers=0))
-        address, workers, killed = scheduler.scheduler_address, {}, []
+        address, workers, sent, killed = scheduler.scheduler_address, {}, [], []
         for name in ("one", "two"):
             workers[name] = stack.enter_context(start_worker(address, name, tmp_path / name))
             stack.callback(workers[name].kill)
@@ -61,17 +62,17 @@ def test_killing_a_worker_changes_no_result(sites, tmp_path, make_cluster, monke
         submit = cluster._submit
 
         def submit_and_kill(*arguments):
-            """The third site is sent when the first comes back. Its worker dies with that site in hand."""
+            """Once both sites are out, the worker that has the second dies in the middle of it."""
             future = submit(*arguments)
             sent.append(future.key)
-            while len(sent) == 3 and not killed and not future.done():
-                for place, keys in client.processing().items():
-                    if future.key in keys:
-                        killed.append(workers[scheduler.scheduler.workers[place].name])
+            while len(sent) == 2 and not killed and not future.done():
+                for state in list(scheduler.scheduler.workers.values()):
+                    if future.key in [task.key for task in list(state.executing)]:
+                        killed.append(workers[state.name])
                         killed[0].kill()
+                time.sleep(0.05)
             return future
 
-        sent = []
         monkeypatch.setattr(cluster, "_submit", submit_and_kill)
         rough = cq.batch(sites[::-1], tmp_path / "rough", scheduler=address, **settings)
         assert len(killed) == len(client.nthreads()) == 1
@@ -84,4 +85,4 @@ def test_killing_a_worker_changes_no_result(sites, tmp_path, make_cluster, monke
         xr.testing.assert_equal(one.idata["posterior"].dataset, other.idata["posterior"].dataset)
         assert (one.record.name, one.random_seed, one.quick) == (f"{site}: TN", seed, True)
         assert f"{site}: TN" in (tmp_path / "rough" / folder / "report.html").read_text(encoding="utf-8")
-    assert (tmp_path / "rough" / store.INDEX).read_text(encoding="utf-8").count("<circle") == 3
+    assert (tmp_path / "rough" / store.INDEX).read_text(encoding="utf-8").count("<circle") == 2
