@@ -82,7 +82,7 @@ def coverage(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def agreement(quick: pd.DataFrame, sampled: pd.DataFrame) -> pd.DataFrame:
-    """Over records and parameters: how far quick's median is from NUTS's, in NUTS's sds, and its relative width."""
+    """On average: how far quick's median is from NUTS's, in NUTS's sds, and its relative width."""
     rows = []
     for _, pair in quick.merge(sampled, on=["case", "seed", "likelihood"]).iterrows():
         for name in NAMES:

@@ -96,9 +96,8 @@ def main() -> None:
     for name, runs in table.groupby("river"):
         if len(runs) > 1:
             means, sds = np.array(runs["means"].tolist()), np.array(runs["sds"].tolist()).mean(axis=0)
-            print(
-                f"{name}: seeds differ by at most {np.max(np.ptp(means, axis=0)[sds > 0] / sds[sds > 0]):.2f} sd"
-            )
+            gap = np.max(np.ptp(means, axis=0)[sds > 1e-12] / sds[sds > 1e-12])
+            print(f"{name}: the seeds' means differ by at most {gap:.2f} sd")
 
 
 if __name__ == "__main__":

@@ -57,9 +57,9 @@ def fit(
     memory
         "long" or "short", in place of the model's own.
     quick
-        Use a normal approximation to the posterior in place of NUTS.
+        Approximate the posterior around its mode, in place of NUTS.
     draws
-        In each of four chains. If they have not converged, NUTS runs once more with twice as many.
+        In each of four chains. If they fall short, NUTS runs once more with up to four times as many.
     random_seed
         The same seed gives the same fit. Without one, a seed is drawn and kept in the result.
     progress

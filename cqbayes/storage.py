@@ -2,6 +2,8 @@
 
 import json
 import os
+import sys
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -71,7 +73,10 @@ def to_bytes(fit: Contents) -> bytes:
         }
         for node in tree.children.values()
     }
-    return bytes(tree.to_netcdf(engine="h5netcdf", encoding=encoding))
+    # With a Dask client open, xarray would take a cluster-wide lock, which fails for a file in memory.
+    dask = sys.modules.get("dask")
+    with dask.config.set(scheduler="synchronous") if dask else nullcontext():
+        return bytes(tree.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
 def read(path: PathLike) -> Contents:
@@ -117,7 +122,9 @@ def _contents(tree: xr.DataTree) -> Contents:
         series["censored"].to_numpy().astype(np.bool_),
         **facts["record"],
     )
-    verdict = Verdict(**{key: tuple(v) if isinstance(v, list) else v for key, v in facts["verdict"].items()})
+    verdict = Verdict(
+        **facts["verdict"] | {key: tuple(facts["verdict"][key]) for key in ("warnings", "notes")}
+    )
     model = Model._from_table(facts["model"])
     return Contents(
         record,

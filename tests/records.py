@@ -42,6 +42,7 @@ RIVER = PAPER | {
     "background_sigma": 0.3,
     "drift_sd": 0.15,
     "error_sd": 0.1,
+    "error_power": 0.2,
     "symmetry": 0.3,
     "trend": np.array([0.2, 0, 0.1, 0, 0, 0]),
 }

@@ -50,7 +50,7 @@ def free_paths(
         p, flow = draws[row], None if flows is None else flows[row]
         driver = site.driver.shifted(p, flow)[0].reshape(cells, -1).mean(axis=1)
         memory = memory_paths(process(p, site.driver.mean), driver, step, seed=rng, nodes=12)[0]
-        own = design if flow is None else design._replace(flow_gaps=step * np.sqrt(flow) / site.root_flow)
+        own = design if flow is None else site.design(site.hydrograph.centres, flow)
         out[row] = site.season.level * np.exp(log_factor(p, design)) * memory * lognormal_noise(p, own, rng)
 
     for_each_path(one_path, count, seed, 0, None)

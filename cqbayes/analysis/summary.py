@@ -29,6 +29,7 @@ _UNITS = {
     "background_sigma": "-",
     "drift_sd": "-",
     "error_sd": "-",
+    "error_power": "-",
     "symmetry": "-",
     "flow_shape": "-",
     "flow_scale": "1/day",

@@ -31,7 +31,8 @@ def judge(
     quick: bool,
 ) -> Verdict:
     direction, problem = _link(posterior, free)
-    warnings, notes = [problem] if problem else [], []
+    warnings = [problem] if problem else []
+    notes: list[str] = []
     if moments_p <= MISFIT_LEVEL:
         factor = f" {widening:.1f} times" if widening >= 1.05 else " slightly"
         advice = "" if posterior.model.structure["power"] else ' The "river" model may do better.'
@@ -48,9 +49,7 @@ def judge(
         doubts, notes = _about_the_lag(posterior, free)
         warnings += doubts
     if quick:
-        notes.insert(
-            0, "This is a quick fit: the posterior is approximate (normal around its mode), not sampled."
-        )
+        notes.insert(0, "This is a quick fit: the posterior is approximate, without NUTS.")
     return Verdict(tuple(warnings), tuple(notes), direction, not problem, moments_p, widening)
 
 

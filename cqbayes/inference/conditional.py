@@ -24,6 +24,7 @@ from cqbayes.theory.semiseparable import OBSERVED
 from cqbayes.theory.site import Design, Site
 
 _FIRST_RECORDS, _RECORDS = 30, 149
+_LEVEL_TOLERANCE = 0.05  # in ln C
 _BLOCKS, _SMALLEST_BLOCK = 80, 4
 
 
@@ -34,13 +35,20 @@ def log_likelihood(p: Parameters, data: Data) -> Value:
     log_mean, marginal, correlation = law(pt, p, components(pt, p, table.filter(pt, p)), design)
     scores, log_slopes = marginal.scores(pt, data["log_values"] - log_mean)
     terms = sequential_log_densities(scores, data["status"], correlation)
-    return (data["emphasis"] * (terms + pt.where(pt.eq(data["status"], OBSERVED), log_slopes, 0.0))).sum()
+    total = (data["emphasis"] * (terms + pt.where(pt.eq(data["status"], OBSERVED), log_slopes, 0.0))).sum()
+    if "symmetry" not in p:
+        return total
+    # Slow noise could hold every score far from zero, to borrow the shape of a tail. Interpolation
+    # would still look fine, but the model's own level would be wrong, so tie it to the record's.
+    offset = (scores * pt.sqrt(pt.log1p(marginal.spread))).mean()
+    return total - data["tie"] * data["emphasis"].mean() * (offset / _LEVEL_TOLERANCE) ** 2 / 2
 
 
 def likelihood_data(site: Site, model: Model) -> dict[str, Value]:
     table = tabulate(site, power=model.structure["power"], shift=model.structure["shift"])._asdict()
     design = {f"design_{name}": value for name, value in site.sampled._asdict().items()}
     rest = {"table": table.pop("values"), "emphasis": np.ones(site.days.size)}
+    rest["tie"] = float(site.censored.mean() < 0.1)  # scores at many limits say little of the level
     return site_data(site) | table | design | rest | _samples(site.values, site.censored)
 
 

@@ -12,16 +12,15 @@ from cqbayes.inference import conditional, stationary, variables
 from cqbayes.inference.calibration import Calibrated
 from cqbayes.inference.density import INTERPRETED, LOCK
 from cqbayes.inference.model import Model
-from cqbayes.inference.posterior import diagnostics, sampling_faults, to_dataset
+from cqbayes.inference.posterior import MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults, to_dataset
 from cqbayes.inference.priors import PARAMETERS
 from cqbayes.inference.recession import recession_draws
-from cqbayes.inference.sampling import Mode, Progress, normal_draws, nuts
+from cqbayes.inference.sampling import Mode, Progress, importance_draws, normal_draws, nuts
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
 
 CHAINS = 4
-# The factor on the draws, the warm-up and the target acceptance. The second runs if the first falls short.
-_ATTEMPTS = ((1, 150, 0.85), (2, 200, 0.95))
+_FEW_SAMPLES = 400
 
 
 class Estimate(NamedTuple):
@@ -43,23 +42,23 @@ def estimate(
     calibrate = stationary.calibrate if likelihood == "stationary" else conditional.calibrate
     fitted = calibrate(site, model, rng, progress)
     if quick:
-        groups = _groups(site, fitted, normal_draws(fitted.density, fitted.mode, CHAINS, draws, rng), rng)
+        cheap = fitted.density.size <= 10 and (likelihood == "stationary" or site.days.size <= _FEW_SAMPLES)
+        approximate = importance_draws if cheap else normal_draws
+        groups = _groups(site, fitted, approximate(fitted.density, fitted.mode, CHAINS, draws, rng), rng)
         return Estimate(groups, fitted.moments_p, fitted.widening)
     shape, cores = fitted.mode, min(CHAINS, numba.config.NUMBA_NUM_THREADS)
-    for factor, tune, accept in _ATTEMPTS:
-        settings = {
-            "chains": CHAINS,
-            "draws": factor * draws,
-            "tune": tune,
-            "target_accept": accept,
-            "maxdepth": 7,
-        }
+    settings = {"chains": CHAINS, "draws": draws, "tune": 150, "target_accept": 0.85, "maxdepth": 6}
+    for _ in range(2):
         points, stats = nuts(fitted.density, shape, rng, progress, cores=cores, **settings)
         groups = _groups(site, fitted, points, rng) | {"sample_stats": stats}
+        table = diagnostics(groups["posterior"])
         # A handful of divergences is tolerable, but where a rerun is cheap it is better to have none.
-        tidy = likelihood != "stationary" or not stats["diverging"].any()
-        if tidy and not sampling_faults(diagnostics(groups["posterior"]), stats):
+        rough = float(stats["diverging"].mean()) > (0 if likelihood == "stationary" else MAX_DIVERGENT)
+        if not rough and not sampling_faults(table, stats):
             break
+        # Try once more: for longer, with smaller steps if need be, and in the shape that was found.
+        longer = int(np.clip(np.ceil(2 * MIN_ESS / table["ess_bulk"].min()), 2, 4))
+        settings |= {"draws": longer * draws, "target_accept": 0.97 if rough else 0.87, "maxdepth": 7}
         flat = points.reshape(-1, points.shape[-1])
         covariance = np.cov(flat.T) + 0.05 * shape.root @ shape.root.T
         shape = Mode(flat.mean(axis=0), np.linalg.cholesky(covariance))

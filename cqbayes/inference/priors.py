@@ -35,6 +35,7 @@ PARAMETERS = {
     "shift": Parameter("shift", -math.inf),
     "trend": Parameter("trend", -math.inf, size=TREND_TERMS),
     "error_sd": Parameter("measurement_error"),
+    "error_power": Parameter("measurement_error", -math.inf),
     "symmetry": Parameter("flexible_marginal", high=1.0),
 }
 _ABOVE_ZERO = ("level", "sigma", "slow_sd")  # at zero, samples would have no density

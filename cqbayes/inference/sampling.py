@@ -7,8 +7,7 @@ import numpy as np
 import nutpie
 import xarray as xr
 from nutpie.compiled_pyfunc import from_pyfunc
-from scipy import optimize, special
-from scipy.stats import qmc
+from scipy import optimize, special, stats
 
 from cqbayes.errors import InputError
 from cqbayes.inference.density import Density
@@ -85,7 +84,7 @@ def normal_draws(
 
     The flow share is often far from normal, so it follows the density itself along its ridge.
     """
-    uniform = rng.permutation(qmc.Halton(mode.x.size, rng=rng).random(chains * draws))
+    uniform = rng.permutation(stats.qmc.Halton(mode.x.size, rng=rng).random(chains * draws))
     x, i = mode.x + special.ndtri(uniform) @ mode.root.T, density.share
     if i is not None:
         covariances = mode.root @ mode.root[i]
@@ -105,6 +104,33 @@ def normal_draws(
         x += ridge(np.interp(special.ndtr(departures / sd), mass / mass[-1], logits)) - mode.x
         x -= np.outer(departures, slopes)
     return x.reshape(chains, draws, -1)
+
+
+def importance_draws(
+    density: Density, mode: Mode, chains: int, draws: int, rng: np.random.Generator
+) -> np.ndarray:
+    """The same by adaptive importance sampling, for a small cheap posterior that may be far from normal.
+
+    If too few proposals carry the weight, the normal approximation stands.
+    """
+    normal = normal_draws(density, mode, chains, draws, rng)
+    x = normal.reshape(-1, mode.x.size)
+    centre, covariance = x.mean(axis=0), np.atleast_2d(np.cov(x.T))
+    for count in (500, 700, 2000):
+        proposal = stats.multivariate_t(centre, 1.2 * covariance, df=5, allow_singular=True, seed=rng)
+        x = proposal.rvs(count).reshape(count, -1)
+        log_weights = np.array([density(point)[0] for point in x]) - proposal.logpdf(x)
+        weights = special.softmax(np.nan_to_num(log_weights, nan=-1e9, neginf=-1e9))
+        weights = np.minimum(weights, count**-0.5)  # truncation (Ionides, 2008) tames the largest
+        weights /= weights.sum()
+        centre = weights @ x
+        covariance = 0.8 * ((x - centre).T * weights) @ (x - centre) + 0.2 * covariance
+    if 1 / (weights @ weights) < 100:
+        return normal
+    chosen = np.searchsorted(
+        np.cumsum(weights), (np.arange(chains * draws) + rng.random()) / (chains * draws)
+    )
+    return x[rng.permutation(np.minimum(chosen, len(x) - 1))].reshape(normal.shape)
 
 
 def nuts(
@@ -148,5 +174,5 @@ def nuts(
         **settings,
     )
     wanted = ("diverging", "energy", "depth", "n_steps", "step_size", "logp")
-    stats = xr.Dataset({name: trace.sample_stats[name] for name in wanted})
-    return mode.x + trace.posterior["z"].to_numpy() @ mode.root.T, stats
+    kept = xr.Dataset({name: trace.sample_stats[name] for name in wanted})
+    return mode.x + trace.posterior["z"].to_numpy() @ mode.root.T, kept

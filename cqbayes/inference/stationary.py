@@ -15,7 +15,7 @@ from cqbayes.errors import InputError
 from cqbayes.inference.calibration import MISFIT_LEVEL, Calibrated, first_guess, misfit, site_data, whitening
 from cqbayes.inference.density import Data, Density
 from cqbayes.inference.model import Model
-from cqbayes.inference.sampling import Progress, find_mode
+from cqbayes.inference.sampling import Mode, Progress, find_mode, importance_draws
 from cqbayes.inference.statistics import Statistics, running_totals, stack
 from cqbayes.simulation.samples import replicate
 from cqbayes.theory.arrays import Value
@@ -25,7 +25,9 @@ from cqbayes.theory.parameters import Parameters, response_rates, select
 from cqbayes.theory.semiseparable import kernel
 from cqbayes.theory.site import Site
 
-_ROUNDS = (60, 80, 360)  # records simulated at each new estimate
+# Parameter values, and records simulated at each. The last round spans the posterior, since a short
+# record leaves memory open, and longer memory than the estimate's would make the moments noisier.
+_ROUNDS = ((1, 60), (1, 80), (30, 12))
 
 
 def expected_statistics(xp: ModuleType, p: Parameters, data: Data) -> Value:
@@ -99,15 +101,20 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
     )
     x, root = density.point(first_guess(site)), None
     density(x)
-    for done, records in enumerate(_ROUNDS):
-        progress("Calibrating", sum(_ROUNDS[:done]) / sum(_ROUNDS))
-        pilot = select(density.parameters(x), 0) | {"season": np.zeros(4)}
-        simulated = replicate(site, pilot, records, rng)
+    for done, (count, each) in enumerate(_ROUNDS):
+        progress("Calibrating", done / len(_ROUNDS))
+        points = (
+            x if root is None or count == 1 else importance_draws(density, Mode(x, root), 1, count, rng)[0]
+        )
+        draws, records = density.parameters(points), count * each
+        pilots = [select(draws, i) | {"season": np.zeros(4)} for i in range(count)]
+        simulated = np.concatenate([replicate(site, pilot, each, rng) for pilot in pilots])
         # Least squares gives the season whatever is seasonal in M, through discharge, as well.
         seasons = statistics.seasons(simulated)
         data = expectation_tables(statistics, recent, np.exp(-site.sampled.harmonics @ seasons.mean(axis=0)))
-        moments = statistics(simulated)
-        offset = moments.mean(axis=0) - expected_statistics(np, pilot, data)
+        expected = np.repeat([expected_statistics(np, pilot, data) for pilot in pilots], each, axis=0)
+        moments = statistics(simulated) - expected
+        offset = moments.mean(axis=0)
         # An estimated covariance flatters both the weights and the fit (Dodelson and Schneider, 2013).
         spare = records - observed.size
         white = whitening(moments) * np.sqrt((spare - 2) / (records - 1) / (1 + (observed.size + 1) / spare))
@@ -117,7 +124,7 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
     nearby = density.parameters(np.vstack([x, x + 0.01 * root.T]))
     here, *moved = (expected_statistics(np, select(nearby, i), data) @ white for i in range(x.size + 1))
     slopes = (np.array(moved) - here).T / 0.01
-    scatter = (moments - moments.mean(axis=0)) @ white
+    scatter = (moments - offset) @ white
     p_value, excess = _unexplained((observed - offset) @ white - here, scatter, slopes)
     widening = float(np.sqrt(max(excess, 1.0))) if p_value <= MISFIT_LEVEL else 1.0
     if widening > 1:

@@ -59,13 +59,14 @@ def _custom(name: str, prior: Custom, low: Value, high: Value, shape: tuple[int,
 
 
 def limit_noise(p: Mapping[str, Value]) -> None:
-    """Beside a background, keep the flow-driven part's noise from far exceeding its mean.
+    """Beside a background, discourage a flow-driven part whose noise is over 0.3 of its mean.
 
-    Otherwise a part with almost no mean and rare huge spikes can pose as the response to flow.
+    Otherwise that noise can stand in for measurement error, which gives the posterior two modes, and
+    a part that is nothing but rare spikes can pose as the response to flow.
     """
     if "background_sigma" in p:
-        log_cv = pm.math.log(p["sigma"] ** 2 / (2 * p["level"] * p["flow_share"] + 1e-3)) / 2
-        pm.Potential("noise_limit", -((pm.math.maximum(log_cv, 0.0) / 0.2) ** 2) / 2)
+        log_cv = pm.math.log(p["sigma"] ** 2 / (2 * p["level"] * p["flow_share"] + 1e-3)) / 2 - np.log(0.3)
+        pm.Potential("noise_limit", -((pm.math.maximum(log_cv, 0.0) / 0.25) ** 2) / 2)
 
 
 def draw(name: str, prior: Named | Custom, count: int, rng: np.random.Generator, mode: Value) -> np.ndarray:

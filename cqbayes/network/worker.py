@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import dask
 from distributed import get_worker
 
 from cqbayes._version import __version__
@@ -87,8 +86,6 @@ def _fit(record: "Record", job: Job) -> Delivery:
             random_seed=job.seed,
             progress=False,
         )
-        # Or xarray would take a cluster-wide lock, which fails for a netCDF file in memory.
-        with dask.config.set(scheduler="synchronous"):
-            files = result_files(result)
+        files = result_files(result)
     lag = [float(x) for x in Estimate.of(result._posterior.draws["peak_lag"])] if has_lag(result) else None
     return Delivery(Outcome("fitted", "", list(result.warnings), lag, result.direction), files)

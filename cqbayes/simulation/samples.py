@@ -30,7 +30,8 @@ def lognormal_noise(p: Parameters, design: Design, rng: np.random.Generator) -> 
     if "drift_sd" in p:
         unit = _ornstein_uhlenbeck(np.exp(-design.flow_gaps * p["slow_rate"]), rng)
         log_noise += p["drift_sd"] * unit - p["drift_sd"] ** 2 / 2
-    if variance := error_variance(p):
+    if "error_sd" in p:
+        variance = error_variance(p, design)
         log_noise += rng.normal(-variance / 2, np.sqrt(variance), log_noise.size)
     return np.exp(log_noise)
 

@@ -67,9 +67,11 @@ def log_factor(p: Parameters, design: Design) -> Value:
     return factor + p["trend"] @ design.trend.T if "trend" in p else factor
 
 
-def error_variance(p: Parameters) -> Value:
-    """Of the logarithm of a measurement."""
-    return p["error_sd"] ** 2 + _LEAST_ERROR**2 if "error_sd" in p else 0.0
+def error_variance(p: Parameters, design: Design) -> Value:
+    """Of the logarithm of a measurement. It follows flow, as a sample says less of its day in a flood."""
+    if "error_sd" not in p:
+        return 0.0
+    return (p["error_sd"] * design.flow ** p["error_power"]) ** 2 + _LEAST_ERROR**2
 
 
 class Law(NamedTuple):
@@ -86,7 +88,7 @@ def law(xp: ModuleType, p: Parameters, parts: Components, design: Design) -> Law
     The lognormal drift and error add their variances to M's on the log scale.
     """
     mean, variance = parts.means.sum(axis=1), parts.variances.sum(axis=1)
-    own, error = xp.log1p(variance / mean**2), error_variance(p)
+    own, error = xp.log1p(variance / mean**2), error_variance(p, design)
     drift = p.get("drift_sd", 0.0)
     total = own + error + drift**2
     correlation = Covariance(

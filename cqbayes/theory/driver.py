@@ -26,7 +26,7 @@ def spline(xp: ModuleType, x: Value) -> Value:
 
 def _power(xp: ModuleType, p: Parameters, log_flow: Value) -> Value:
     power, offset = as_array(xp, p["power"])[..., None], as_array(xp, p["power_offset"])[..., None]
-    # The offset is the flow at which dilution sets in. Under a positive power it would only duplicate a.
+    # The offset is where dilution sets in. For a positive power it would duplicate a.
     diluting = xp.minimum(power, 0.0) ** 2
     return xp.exp(power * xp.log(xp.exp(log_flow) + offset * diluting / (diluting + 0.01)))
 

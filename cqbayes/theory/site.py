@@ -12,7 +12,7 @@ from cqbayes.data.record import MIN_SAMPLES, Record
 from cqbayes.data.wording import count
 from cqbayes.errors import InputError
 from cqbayes.theory.arrays import Value
-from cqbayes.theory.driver import Driver
+from cqbayes.theory.driver import LEAST_OFFSET, Driver
 from cqbayes.theory.season import Season, harmonics
 
 TREND_TERMS = 6
@@ -25,6 +25,7 @@ class Design(NamedTuple):
     trend: Value  # cosines over the sampled period, smaller as they get quicker
     gaps: Value  # days since the time before
     flow_gaps: Value  # the same on a clock that runs with √Q
+    flow: Value  # over its geometric mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,26 +96,23 @@ class Site:
         possible = known[np.searchsorted(known, self.values, side="right") - 1]
         return np.where(self.censored, self.values, np.minimum(nearest, possible))
 
-    @cached_property
-    def root_flow(self) -> float:
-        """The mean of √Q, at which the flow clock keeps time."""
-        return float(np.nanmean(np.sqrt(self.hydrograph.values)))
-
-    @cached_property
-    def _flow_clock(self) -> np.ndarray:
-        speed = np.nan_to_num(np.sqrt(self.hydrograph.values) / self.root_flow, nan=1.0)
-        return np.concatenate([[0.0], np.cumsum(speed) * self.hydrograph.step])
-
-    def design(self, days: np.ndarray) -> Design:
-        flow = self.hydrograph
+    def design(self, days: np.ndarray, flows: np.ndarray | None = None) -> Design:
+        """``flows`` is another discharge on the hydrograph's cells, to use in its place."""
+        own = self.hydrograph
+        flows = own.values if flows is None else flows
         # The extra half second keeps moments that happen to be midnights from being read as plain dates.
-        times = pd.DatetimeIndex(flow.origin + pd.to_timedelta(np.round(days * 86400) + 0.5, unit="s"))
-        progress = np.clip((days - self.days[0]) / max(self.days[-1] - self.days[0], flow.step), 0, 1)
+        times = pd.DatetimeIndex(own.origin + pd.to_timedelta(np.round(days * 86400) + 0.5, unit="s"))
+        progress = np.clip((days - self.days[0]) / max(self.days[-1] - self.days[0], own.step), 0, 1)
         orders = np.arange(1, TREND_TERMS + 1)
-        clock = np.interp(days, np.arange(self._flow_clock.size) * flow.step, self._flow_clock)
+        speed = np.nan_to_num(np.sqrt(flows) / np.nanmean(np.sqrt(own.values)), nan=1.0)
+        ticks = np.cumulative_sum(speed, include_initial=True) * own.step
+        clock = np.interp(days, np.arange(ticks.size) * own.step, ticks)
+        least = LEAST_OFFSET * self.driver.mean
+        typical = np.exp(np.nanmean(np.log(own.values + least)))
         return Design(
             harmonics(times),
             np.cos(np.pi * progress[:, None] * orders) / orders**1.5,
             np.diff(days, prepend=days[0]),
             np.diff(clock, prepend=clock[0]),
+            np.nan_to_num((flows[own.cell(days)] + least) / typical, nan=1.0),
         )
