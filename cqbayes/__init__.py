@@ -7,7 +7,7 @@ from cqbayes._version import __version__
 from cqbayes.errors import FitWarning, InputError
 
 if TYPE_CHECKING:
-    from cqbayes import plots
+    from cqbayes import plots, reproduction
     from cqbayes.analysis.scale_curve import scale_sensitivity
     from cqbayes.data import Record, read_record
     from cqbayes.fitting import fit, prior_predictive
@@ -69,13 +69,14 @@ __all__ = [
     "prior_predictive",
     "published",
     "read_record",
+    "reproduction",
     "scale_sensitivity",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return import_module("cqbayes.plots")
+    if name in ("plots", "reproduction"):
+        return import_module(f"cqbayes.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'cqbayes' has no attribute {name!r}")
     return getattr(import_module(f"cqbayes.{_HOMES[name]}"), name)

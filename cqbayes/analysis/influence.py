@@ -50,6 +50,9 @@ def power_scaling(draws: pd.DataFrame, log_density: np.ndarray) -> pd.Series:
 def prior_table(
     draws: pd.DataFrame, log_prior: pd.DataFrame, log_likelihood: pd.DataFrame | None
 ) -> pd.DataFrame:
+    draws = draws.drop(
+        columns=["flow_shape", "flow_scale", "flow_variance"], errors="ignore"
+    )  # they have no prior
     table = pd.DataFrame({"prior": power_scaling(draws, log_prior.sum(axis=1).to_numpy())})
     verdict = np.full(len(table), "sensitive to the priors", dtype=object)
     if log_likelihood is not None:

@@ -71,14 +71,15 @@ class Sensitivity:
         found = [
             f"The data support a rate scale from {low:+.0%} to {high:+.0%} of its median "
             f"({self.ci_prob:.0%} interval).",
-            f"With the rates within a {self.divergence.loc['rates', 'distance']} of {lag['radius']:.3g}, the "
-            f"peak lag lies between {lag['least']:.3g} and {lag['greatest']:.3g} days.",
+            f"With the rates within a {self.divergence.loc['rates', 'distance']} of {lag['radius']:.2g}, the "
+            f"peak lag lies between {lag['least']:.2g} and {lag['greatest']:.2g} days.",
         ]
         if len(shares := self.drivers["share"]):
             found.append(
                 f"{shares.index[0]} has the largest share of the lag's variance: {shares.iloc[0]:.0%}."
             )
-        moved = ", ".join(self.priors.index[self.priors["diagnosis"] != "robust"])
+        names = self.priors.index[self.priors["diagnosis"] != "robust"]
+        moved = ", ".join(dict.fromkeys(name.partition("[")[0] for name in names))
         found.append(
             f"Sensitive to the priors: {moved}." if moved else "No parameter is sensitive to the priors."
         )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cqbayes.commands.results import Likelihood, Memory, ModelName, Out, Quick, terminal
+from cqbayes.commands.results import Draws, Likelihood, Memory, ModelName, Out, Quick, terminal
 
 
 def batch(
@@ -17,7 +17,7 @@ def batch(
     likelihood: Likelihood = None,
     memory: Memory = None,
     quick: Quick = False,
-    draws: Annotated[int, typer.Option(metavar="N", min=50, help="Draws in each of four chains.")] = 500,
+    draws: Draws = 500,
     seed: Annotated[
         int, typer.Option(metavar="N", min=0, help="With its names, gives each site's seed.")
     ] = 1,

@@ -8,6 +8,7 @@ import typer
 from cqbayes import outputs
 from cqbayes.commands.reading import with_reader_options
 from cqbayes.commands.results import (
+    Draws,
     Likelihood,
     Memory,
     ModelName,
@@ -34,7 +35,7 @@ def fit(
     likelihood: Likelihood = None,
     memory: Memory = None,
     quick: Quick = False,
-    draws: Annotated[int, typer.Option(metavar="N", min=50, help="Draws in each of four chains.")] = 500,
+    draws: Draws = 500,
     seed: Seed = None,
     overwrite: Overwrite = False,
     reading: dict[str, Any],

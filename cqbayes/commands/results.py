@@ -28,6 +28,7 @@ Likelihood = Annotated[
     ),
 ]
 Memory = Annotated[str | None, typer.Option(metavar="long|short", help="In place of the model's own.")]
+Draws = Annotated[int, typer.Option(metavar="N", min=50, help="Draws in each of four chains.")]
 SavedFit = Annotated[Path, typer.Argument(metavar="FIT", help="A fit.nc, or the folder that holds it.")]
 Probability = Annotated[float, typer.Option(metavar="P", help="The probability that an interval holds.")]
 

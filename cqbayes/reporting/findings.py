@@ -36,7 +36,7 @@ def reportable(fit: "Fit", parameter: str) -> bool:
 
 
 def is_synthetic(fit: "Fit") -> bool:
-    return fit.record.name.lower().startswith("synthetic")
+    return "synthetic" in fit.record.name.lower()
 
 
 def _extreme(fit: "Fit") -> str:

@@ -10,12 +10,12 @@ if TYPE_CHECKING:
     from cqbayes.result import Fit
 
 _EXTENSIONS = {
-    "background": "a separate background component with its own decay rate and noise",
-    "power": "a driver proportional to (Q/Q̄ + offset)^power, with a power of either sign",
+    "background": "a separate background component with a slow decay rate and its own noise",
+    "power": "a driver proportional to a power of discharge of either sign, with an offset for dilution",
     "shift": "a time shift of the driver, of either sign",
     "trend": "a smooth trend in ln S",
     "drift": "a lognormal drift on a clock that runs with the square root of discharge",
-    "measurement_error": "lognormal measurement error",
+    "measurement_error": "lognormal measurement error whose size follows a power of discharge",
 }
 
 
@@ -65,8 +65,8 @@ def _likelihood(fit: "Fit") -> list[str]:
             "The samples were given a quasi-likelihood conditional on the hydrograph: marginals "
             f"{'of a fitted shape between lognormal and normal' if flexible else 'of gamma form'}, built on "
             "the exact conditional mean and covariance of M and joined by a Gaussian copula. The draws were "
-            "adjusted with an open-faced sandwich (Shaby, 2014), using the scores of simulated records and "
-            "of blocks of the observed one."
+            "adjusted with an open-faced sandwich (Shaby, 2014), using the scores of "
+            f"{'' if flexible else 'simulated records and of '}blocks of the observed record."
         ]
     if censored:
         sentences.append(f"Non-detects ({censored:,}) were treated as censored at their limits.")
@@ -81,8 +81,7 @@ def _likelihood(fit: "Fit") -> list[str]:
 def _posterior(fit: "Fit") -> list[str]:
     sizes = fit._posterior.dataset.sizes
     sampler = (
-        f"The posterior was approximated by {fit._posterior.size:,} draws from a normal distribution around "
-        "its mode on an unconstrained scale, without MCMC."
+        f"The posterior was approximated around its mode, without MCMC, by {fit._posterior.size:,} draws."
         if fit.quick
         else f"The posterior was sampled with NUTS (PyMC and nutpie) in {sizes['chain']} chains of "
         f"{sizes['draw']:,} draws."

@@ -41,7 +41,7 @@ def power_coefficients(xp: ModuleType, p: Parameters, knots: Value, basis_means:
 
 @dataclass(frozen=True, eq=False)
 class Driver:
-    """X = (Q/Q̄)^power, with an offset for dilution, scaled to the mean Q̄ of discharge so that b keeps its unit.
+    """X = (Q/Q̄)^power, with an offset for dilution, scaled to a mean of Q̄ so that b keeps its unit.
 
     Before the record, and in its long gaps, X stands at that mean.
     """

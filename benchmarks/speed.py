@@ -1,0 +1,136 @@
+"""Every speed target side by side, against the `wrtds` package on the same machine.
+
+    pip install ".[benchmark]"; CQBAYES_DATA=folder python benchmarks/speed.py
+
+Each finished measurement is kept in results/speed.jsonl; delete that file to start anew. Unix only.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pytensor
+import pytensor.tensor as pt
+import simulator
+import study
+from scipy import stats
+
+import cqbayes as cq
+
+PEER = """
+import sys, pandas as pd, wrtds
+flow = pd.read_csv(sys.argv[1], header=0, names=["Date", "Q"], parse_dates=["Date"])
+samples = pd.read_csv(sys.argv[2], header=0, names=["Date", "ConcLow"], parse_dates=["Date"])
+model = wrtds.WRTDS(flow, samples.assign(ConcHigh=samples["ConcLow"]))
+model.fit()
+model.kalman(seed=1)
+"""
+LAGS = np.linspace(0, 49, 50)
+TN = np.array([0.3844, 0.01684, 0.5412, 0.5355, 0.3482, 0.752, 1.608])
+
+
+def whole_process(*arguments: object, environment: dict[str, str] | None = None) -> dict[str, float]:
+    start, command = time.perf_counter(), [sys.executable, *map(str, arguments)]
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | (environment or {}))
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"{command} failed")
+    return {"seconds": time.perf_counter() - start, "peak MB": usage.ru_maxrss / 1e3}
+
+
+def fit_command(river: str, *options: str, cold: bool = False) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as out:
+        empty = {"NUMBA_CACHE_DIR": f"{out}/numba", "PYTENSOR_FLAGS": f"base_compiledir={out}/pytensor"}
+        arguments = "fit", *study.files(river), "--out", out, "--seed", 2, *options
+        return whole_process("-m", "cqbayes", *arguments, environment=empty if cold else None)
+
+
+def papers_sum() -> tuple[float, np.ndarray]:
+    """The flow-driven moments over 2,048 quantile nodes, factorised into matrix products, without gradients."""
+    levels = (np.arange(2048) + 0.5) / 2048
+    big, small = stats.gamma.ppf(levels, TN[3], scale=TN[4]), stats.gamma.ppf(levels, TN[5], scale=TN[6])
+    start = time.perf_counter()
+    passed, share = big[:, None] / (big[:, None] + small), big[:, None] / (big[:, None] + big)
+    gain, reach = passed.mean(axis=1), passed.mean(axis=0)
+    crossed = big[:, None] / (big[:, None] - small)
+    quick, slow = np.exp(-np.outer(big, LAGS)) / 2048, np.exp(-np.outer(small, LAGS)) / 2048
+    cross = (gain - crossed.mean(axis=1)) @ quick + crossed.mean(axis=0) @ slow
+    own = gain * share.mean(axis=0) + share @ gain / 2048 - crossed @ reach / 2048
+    auto = own @ quick + (reach * crossed.mean(axis=0)) @ slow
+    return time.perf_counter() - start, np.concatenate([cross, auto])
+
+
+def moments() -> dict[str, float]:
+    x = pt.dvector()
+    flow = cq.Discharge(41.56, 2754.8, cq.GammaRates(x[5], x[6]))
+    process = cq.Process(x[0], x[1], x[2], cq.GammaRates(x[3], x[4]), flow)
+    found = [
+        process.mean(),
+        process.variance(),
+        process.autocorrelation(LAGS),
+        process.cross_covariance(LAGS),
+    ]
+    function = pytensor.function([x], [*found, pytensor.grad(sum(value.sum() for value in found), x)])
+    reference, values = min((papers_sum() for _ in range(3)), key=lambda run: run[0])
+    np.testing.assert_allclose(function(TN)[3], values[:50] * TN[1] * 2754.8, rtol=0.01)
+    seconds = min(timeit.repeat(partial(function, TN), number=200, repeat=5)) / 200
+    return {"seconds": seconds, "times faster than the paper's sum": reference / seconds}
+
+
+def growth(small: cq.Record, large: cq.Record) -> dict[str, float]:
+    def cost(record: cq.Record) -> np.ndarray:
+        tracemalloc.start()
+        start = time.perf_counter()
+        cq.fit(record, quick=True, random_seed=1).predict()
+        found = time.perf_counter() - start, tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return np.array(found)
+
+    cq.fit(small, quick=True, random_seed=1).predict()  # loads the compiled code
+    return dict(zip(("time ratio", "memory ratio"), cost(large) / cost(small), strict=True))
+
+
+def more_samples() -> dict[str, float]:
+    return growth(*(cq.published("TOC").simulate(10, every, random_seed=1) for every in (20, 2)))
+
+
+def more_discharge() -> dict[str, float]:
+    record = cq.published("TOC").simulate(10, 20, random_seed=1)
+    return growth(record, cq.Record(record.discharge.resample("144min").ffill(), record.concentration))
+
+
+def main() -> None:
+    quick, samples = ("--model", "river", "--quick"), study.files("maumee_tn")[1]
+    work: dict[str, Callable[[], dict[str, float]]] = {
+        "peer": partial(whole_process, "-c", PEER, *study.files("maumee_tn")),
+        "warm-up, paper": partial(fit_command, "north_raccoon_no3", "--model", "paper", "--quick"),
+        "paper": partial(fit_command, "maumee_tn", "--model", "paper"),
+        "river, quick, empty cache": partial(fit_command, "maumee_tn", *quick, cold=True),
+        "warm-up, river": partial(fit_command, "choptank_no3", *quick),
+        "river, quick": partial(fit_command, "maumee_tn", *quick),
+        "river, quick, lamprey_no3": partial(fit_command, "lamprey_no3", *quick),
+        "--help": partial(whole_process, "-m", "cqbayes", "--help"),
+        "inspect": partial(whole_process, "-m", "cqbayes", "inspect", samples, "--as", "samples"),
+        "four moments with gradients": moments,
+        "simulator": simulator.simulator_speed,
+        "ten times the paths": simulator.paths_scaling,
+        "ten times the samples": more_samples,
+        "ten times the discharge rows": more_discharge,
+        "river, NUTS": partial(fit_command, "maumee_tn", "--model", "river"),
+    }
+    table = study.run("speed", ({"work": name} for name in work), lambda **job: work[job["work"]]())
+    table = table.set_index("work")
+    table["of the peer's time"] = (table["seconds"] / table.loc["peer", "seconds"])[table["peak MB"].notna()]
+    for name, row in table[~table.index.str.startswith("warm-up")].iterrows():
+        print(f"{name}: " + ", ".join(f"{key} {value:.3g}" for key, value in row.dropna().items()))
+
+
+if __name__ == "__main__":
+    main()
