@@ -53,7 +53,7 @@ def fit_command(river: str, *options: str, cold: bool = False) -> dict[str, floa
 
 
 def papers_sum() -> tuple[float, np.ndarray]:
-    """The flow-driven moments over 2,048 quantile nodes, factorised into matrix products, without gradients."""
+    """The flow-driven moments over 2,048 quantile nodes, as matrix products, without gradients."""
     levels = (np.arange(2048) + 0.5) / 2048
     big, small = stats.gamma.ppf(levels, TN[3], scale=TN[4]), stats.gamma.ppf(levels, TN[5], scale=TN[6])
     start = time.perf_counter()

@@ -101,7 +101,7 @@ class Density:
         pairs = zip(self._compiled.names, self._arguments, strict=True)
         # Numba compiles anew for each layout and flag, so every array is made to look the same.
         arguments = (
-            np.require(data[name], requirements="CW") if name in data else old for name, old in pairs
+            np.require(data[name], requirements=["C", "W"]) if name in data else old for name, old in pairs
         )
         return replace(self, _arguments=tuple(arguments))
 

@@ -27,7 +27,7 @@ def to_dataset(values: dict[str, np.ndarray], chains: int) -> xr.Dataset:
         for name, array in values.items()
     }
     draws = len(next(iter(values.values()))) // chains
-    terms = {f"{name}_term": labels for name, labels in _TERMS.items() if np.ndim(values.get(name)) == 2}
+    terms = {f"{name}_term": labels for name, labels in _TERMS.items() if np.ndim(values.get(name, 0)) == 2}
     return xr.Dataset(data, {"chain": np.arange(chains), "draw": np.arange(draws), **terms})
 
 

@@ -121,7 +121,7 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
         density = density.given(**data, target=observed - offset, whitening=white)
         x, root = mode = find_mode(density, [x], root)
 
-    nearby = density.parameters(np.vstack([x, x + 0.01 * root.T]))
+    nearby = density.parameters(np.vstack([x, x + 0.01 * mode.root.T]))
     here, *moved = (expected_statistics(np, select(nearby, i), data) @ white for i in range(x.size + 1))
     slopes = (np.array(moved) - here).T / 0.01
     scatter = (moments - offset) @ white

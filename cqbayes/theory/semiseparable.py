@@ -244,7 +244,7 @@ def _draw(
 
 
 def _arrays(covariance: Covariance) -> list[np.ndarray]:
-    *terms, nugget = (np.require(array, float, "CW") for array in covariance)
+    *terms, nugget = (np.require(array, float, ["C", "W"]) for array in covariance)
     return [*assemble(*terms), nugget]
 
 
