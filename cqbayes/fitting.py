@@ -4,6 +4,7 @@ import platform
 import secrets
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -70,8 +71,9 @@ def fit(
     if likelihood not in LIKELIHOODS:
         raise unknown_name("likelihood", likelihood, LIKELIHOODS)
     seed, draws, quick = _seed(random_seed), whole_number(draws, "draws", least=50), bool(quick)
-    if likelihood == "conditional" and (np.diff(site.days) < 1e-5).any():
-        model = Model(model, measurement_error=True)  # nothing else lets two samples at one time differ
+    replicated = (np.diff(site.days) < 1e-5).any() and not model.structure["measurement_error"]
+    if replicated := replicated and likelihood == "conditional":
+        model = Model(model, measurement_error=True)
     rng = np.random.default_rng(stream(seed, "fit"))
     # The matrices are small, and one BLAS thread makes results independent of the number of cores.
     with progress_display(progress) as update, threadpool_limits(1, "blas"):
@@ -81,6 +83,9 @@ def fit(
         faults = [] if quick else sampling_faults(diagnostics(posterior.dataset), groups["sample_stats"])
         free = sample_lag(site, np.random.default_rng(stream(seed, "lag")), 0.9)
         verdict = judge(posterior, free, faults, moments_p, widening, quick=quick)
+    if replicated:
+        note = "Measurement error is switched on, since nothing else lets samples at one time differ."
+        verdict = replace(verdict, notes=(*verdict.notes, note))
     versions = {"cqbayes": __version__, "python": platform.python_version()} | {
         n: version(n) for n in _LIBRARIES
     }
@@ -113,7 +118,13 @@ def _prepared(
     if not isinstance(record, Record):
         raise InputError(f"Give a Record, not a {type(record).__name__}. read_record makes one from files.")
     model = Model(model, priors=priors, **({} if memory is None else {"memory": memory}))
-    return Site.of(record), model
+    site, shift = Site.of(record), model.priors.get("shift", 0.0)
+    low, high = (shift, shift) if isinstance(shift, float) else getattr(shift, "support", (0, 0))
+    if max(low, -high) >= (limit := site.driver.longest_shift):
+        raise InputError(
+            f"shift is {shift}, but floods as short as this river's allow only ±{limit:.3g} days."
+        )
+    return site, model
 
 
 def _seed(given: int | None) -> int:

@@ -91,11 +91,11 @@ class Fit:
 
     @property
     def probability_trailing(self) -> float | None:
-        """That concentration trails flow. None without a shift, or without a lag.
+        """That concentration trails flow. None without a fitted shift, or without a lag.
 
         A trailing peak makes anticlockwise loops, and a trailing trough clockwise ones.
         """
-        if not (self.model.structure["shift"] and self._fitted.verdict.has_lag):
+        if not (self.model._can_lead and self._fitted.verdict.has_lag):
             return None
         return float(np.mean(self._posterior.draws["peak_lag"] > 0))
 
@@ -155,8 +155,14 @@ class Fit:
         flow = self._posterior.site.hydrograph
         if times is None:
             times = pd.date_range(*self.record.discharge.index[[0, -1]].normalize())
+        dated = (
+            [isinstance(time, str) and ":" not in time for time in times]
+            if isinstance(times, list | tuple)
+            else False
+        )
         times = align(self.record, times)
-        table = prediction.predict(self._posterior, flow.days(times), _probability(ci_prob)).set_index(times)
+        days = np.where(dated, flow.days(times.normalize()), flow.days(times))
+        table = prediction.predict(self._posterior, days, _probability(ci_prob)).set_index(times)
         table.attrs["unit"] = self.record.unit
         return table
 

@@ -22,6 +22,7 @@ def test_fits_saved_by_earlier_versions_open_whole(path, tmp_path):
     fit, raw = cq.load(path), xr.load_datatree(path, engine="h5netcdf")
     assert (len(fit.record.concentration), fit.record.name, fit.random_seed) == (183, "synthetic TN", 1)
     assert fit.summary().loc["b", "mean"] == pytest.approx(float(raw["posterior"]["b"].mean()))
+    assert fit.predict(["1992-01-01"]).notna().all(axis=None)
     fit.save(tmp_path / "again.nc")
     assert xr.load_datatree(tmp_path / "again.nc", engine="h5netcdf").equals(raw)
 

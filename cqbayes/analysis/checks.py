@@ -9,6 +9,7 @@ from cqbayes.analysis.lag import curve_lags
 from cqbayes.data.hydrograph import YEAR
 from cqbayes.inference.calibration import MISFIT_LEVEL, misfit
 from cqbayes.inference.statistics import Statistics
+from cqbayes.theory.driver import LEAST_OFFSET
 from cqbayes.theory.site import Site
 
 _QUANTILES = np.array([0.05, 0.25, 0.5, 0.75, 0.9])
@@ -34,7 +35,7 @@ def check(site: Site, replicates: np.ndarray, ci_prob: float) -> Checks:
     relative = y / y.mean(axis=1, keepdims=True)
     near = statistics.cross_lags[np.abs(statistics.cross_lags) <= curve_lags(site)[-1]]
     cross = relative @ statistics.cross_weights(near)
-    log_flow = np.log(site.hydrograph.at(site.days) / site.driver.mean + 1e-3)
+    log_flow = np.log(site.hydrograph.at(site.days) / site.driver.mean + LEAST_OFFSET)
     months, by_month = _group_means(logs, np.asarray(site.samples.index.month))
     tested = {
         "distribution": ("quantiles from 5 to 90%", np.quantile(logs, _QUANTILES, axis=1).T),

@@ -13,7 +13,7 @@ from cqbayes.theory.site import Site
 
 _REACH = 20  # lags on each side of zero
 _BLOCKS, _RESAMPLES = 40, 1000
-_LINK_LEVEL = 0.02
+_LINK_LEVEL = 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,9 @@ def _direction(site: Site, y: np.ndarray, reach: float) -> Literal["rises", "fal
     products, cells = np.fft.irfft(spectrum, size), max(round(reach / flow.step), 1)
     strongest = maximum_filter1d(np.abs(products), 2 * cells + 1, mode="wrap")
     margin = max(min(round(90 / flow.step), size // 5), 1)
-    if np.mean(strongest[margin:-margin] >= strongest[0]) > _LINK_LEVEL:
+    # Neighbouring rotations are alike, so the real one counts for a window's worth of them.
+    rotated, window = strongest[margin:-margin], 2 * cells + 1
+    if (np.sum(rotated >= strongest[0]) + window) / (rotated.size + window) > _LINK_LEVEL:
         return "none"
     near = np.roll(products, cells)[: 2 * cells + 1]
     return "rises" if near[np.abs(near).argmax()] > 0 else "falls"

@@ -9,6 +9,7 @@ import xarray as xr
 from scipy import special
 
 from cqbayes.analysis.predictive import observed_data
+from cqbayes.data.hydrograph import YEAR
 from cqbayes.inference.posterior import Posterior, to_dataset
 from cqbayes.simulation.batches import for_each_path
 from cqbayes.theory.conditional import Filter, Law, components, exact_filter, law
@@ -60,10 +61,17 @@ class Timeline:
         return np.exp(self.log_concentrations(found, drawn[self.targets]))
 
 
+def _distance(x: np.ndarray, to: np.ndarray) -> np.ndarray:
+    """To the nearest of some sorted values."""
+    return np.abs(x - to[np.searchsorted((to[1:] + to[:-1]) / 2, x)])
+
+
 def extrapolated(site: Site, days: np.ndarray) -> np.ndarray:
-    """True outside the sampled period, and at flows beyond those that were sampled."""
+    """True outside the sampled period, seasons and flows, and over a year from any sample."""
     flow, sampled = site.hydrograph.at(days), site.hydrograph.at(site.days)
-    outside = (days < site.days[0] - 1) | (days > site.days[-1] + 1)
+    seasons = np.sort(site.days % YEAR)
+    outside = (days < site.days[0] - 1) | (days > site.days[-1] + 1) | (_distance(days, site.days) > YEAR)
+    outside |= _distance(days % YEAR, np.concatenate([seasons - YEAR, seasons, seasons + YEAR])) > 45
     return outside | ~((flow >= sampled.min()) & (flow <= sampled.max()))
 
 

@@ -62,12 +62,12 @@ def summarise(
     }
     level = posterior.site.season.level
     rows["season_level"] = level, 0.0, level, level
-    if not verdict.has_lag:
-        rows["peak_lag"] = (np.nan,) * 4
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["mean", "sd", "lower", "upper"])
     table = (
         table.assign(r_hat=np.nan, ess_bulk=np.nan) if quick else table.join(diagnostics(posterior.dataset))
     )
+    if not verdict.has_lag:
+        table.loc["peak_lag"] = np.nan
     table["unit"] = [(_UNITS | {"season_level": unit}).get(name, "-") for name in table.index]
     summary = Summary(table.rename_axis("parameter"))
     summary.attrs["remarks"] = [*verdict.warnings, *verdict.notes[: int(quick)]]

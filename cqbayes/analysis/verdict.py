@@ -73,7 +73,7 @@ def _link(posterior: Posterior, free: SampleLag) -> tuple[str, str | None]:
 
 
 def _about_the_lag(posterior: Posterior, free: SampleLag) -> tuple[list[str], list[str]]:
-    step, warnings, notes = posterior.site.hydrograph.step, [], []
+    step, warnings, notes = posterior.site.time_resolution, [], []
     lower, middle, upper = np.quantile(posterior.draws["peak_lag"], [0.05, 0.5, 0.95])
     supported = f"{free.lower:.2g} to {free.upper:.2g} days"
     # The sample curve is known only at whole steps, so half of one is no disagreement.
@@ -89,15 +89,17 @@ def _about_the_lag(posterior: Posterior, free: SampleLag) -> tuple[list[str], li
         )
     if abs(middle) < step:
         notes.append(
-            f"The discharge step of {step * 24:.3g} hours is too coarse to resolve a lag this short. "
+            f"The record's time step of {step * 24:.3g} hours is too coarse to resolve a lag this short. "
             "Its size and sign rest on the model, and on when in that step the samples were taken."
         )
-    if "shift" in posterior.draws:
+    if posterior.model._can_lead:
         limit = posterior.site.driver.longest_shift
         if np.median(np.abs(posterior.draws["shift"])) > 0.9 * limit:
             warnings.append(
                 f"The shift is pressed against its limit of {limit:.2g} days, so the lag may be larger."
             )
     else:
-        notes.append("This model gives a positive lag on any data, so the sign of its lag is not a finding.")
+        notes.append(
+            "Without a fitted shift the model itself settles the lag's sign, so that is not a finding."
+        )
     return warnings, notes

@@ -55,6 +55,12 @@ def fit(
         random_seed=seed,
         progress=True,
     )
-    write_together({out / name: data for name, data in outputs.result_files(result).items()})
+    try:
+        files = outputs.result_files(result)
+    except Exception:
+        result.save(rescued := out / f"unreported-{result.random_seed}.nc")
+        terminal(stderr=True).print(f"The report failed, but the fit is saved as {rescued}", soft_wrap=True)
+        raise
+    write_together({out / name: data for name, data in files.items()})
     show(result)
     terminal().print(f"Wrote {', '.join(outputs.NAMES)} in {out}", soft_wrap=True)

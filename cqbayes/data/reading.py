@@ -125,7 +125,7 @@ def read_times(
     table, *others = load_tables(path, "times", options, strict=True)
     if others:
         table.refuse("other sheets hold dates too. Save the times in a file of their own.")
-    times, _ = read_time(table, time_columns(table, options), options, noon=False)
+    times, _ = read_time(table, time_columns(table, options), options, noon=True)
     if times.hasnans:
         raise InputError(f"{table.place(int(times.isna().argmax()))} has no time. Fill it in or remove it.")
     return times.rename("time")

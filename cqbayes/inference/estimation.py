@@ -13,7 +13,7 @@ from cqbayes.inference.calibration import Calibrated
 from cqbayes.inference.density import INTERPRETED, LOCK
 from cqbayes.inference.model import Model
 from cqbayes.inference.posterior import MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults, to_dataset
-from cqbayes.inference.priors import PARAMETERS
+from cqbayes.inference.priors import PARAMETERS, Parameter
 from cqbayes.inference.recession import recession_draws
 from cqbayes.inference.sampling import Mode, Progress, importance_draws, normal_draws, nuts
 from cqbayes.theory.parameters import process
@@ -69,10 +69,13 @@ def _groups(
     site: Site, fitted: Calibrated, points: np.ndarray, rng: np.random.Generator
 ) -> dict[str, xr.Dataset]:
     p, log_priors = fitted.finish(points.reshape(-1, points.shape[-1]))
-    if not all(np.isfinite(values).all() for values in log_priors.values()):
-        raise InputError(
-            "Some draws fall outside a prior's support. Give priors as tables, or use quick=False."
-        )
+    for name, values in log_priors.items():
+        _, low, high, _ = PARAMETERS.get(name, Parameter(None, -np.inf))
+        if not (np.isfinite(values).all() and np.all((low <= p.get(name, 0)) & (p.get(name, 0) <= high))):
+            raise InputError(
+                f"Some draws of {name} left its range of {low:g} to {high:g}, or its prior's. Give its prior "
+                "as a table, or as a distribution that stays inside that range."
+            )
     return {
         "posterior": to_dataset(_with_lag(site, p, rng), CHAINS),
         "log_prior": to_dataset(log_priors, CHAINS),

@@ -63,6 +63,8 @@ class Model:
         return model
 
     def _set(self, table: dict[str, Any]) -> None:
+        if table["priors"].get("a") == 0 == table["priors"].get("b"):
+            raise InputError("a and b are both fixed at 0, which leaves no concentration. Free one of them.")
         self.__dict__.update(name=table["name"], likelihood=table["likelihood"], _table=table)
 
     def _as_table(self) -> dict[str, Any]:
@@ -87,6 +89,11 @@ class Model:
             name for name, p in PARAMETERS.items() if p.switch in on and name in given and name not in unused
         ]
         return MappingProxyType({name: given[name] for name in names})
+
+    @property
+    def _can_lead(self) -> bool:
+        """Whether the data decide the sign of the lag."""
+        return not isinstance(self.priors.get("shift", 0.0), float)
 
     @property
     def _sampled(self) -> dict[str, Prior]:
@@ -134,7 +141,8 @@ def _read(source: "str | os.PathLike[str]") -> dict[str, Any]:
         )
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        return _checked({"name": path.stem, "likelihood": "conditional"} | table, {})
+        table = {"name": path.stem, "likelihood": "conditional"} | table
+        return _checked(table, table.get("priors", {}))
     except (ValueError, OSError) as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -155,6 +163,8 @@ def _checked(table: dict[str, Any], priors: Mapping[str, Any]) -> dict[str, Any]
             raise InputError(
                 f"{key} is {value!r}: give {'long or short' if key == 'memory' else 'true or false'}."
             )
+    if "flow_share" in priors and {"a", "b"} & set(priors):
+        raise InputError("A prior on a or b replaces that on flow_share. Give one or the other.")
     given: dict[str, Any] = {}
     for name in _BUILT_IN:
         given |= tomllib.loads((MODELS / f"{name}.toml").read_text(encoding="utf-8"))["priors"]

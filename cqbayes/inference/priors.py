@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from cqbayes.errors import InputError
+from cqbayes.theory.arrays import is_symbolic
 from cqbayes.theory.site import TREND_TERMS
 
 
@@ -102,8 +103,14 @@ def parse(name: str, given: Any) -> Prior:
         if not low <= given <= high or (given == 0 and name in _ABOVE_ZERO):
             start = "above" if name in _ABOVE_ZERO else "from"
             raise InputError(f"{name} is fixed at {given:g}, outside its range: {start} {low:g} to {high:g}.")
+        if name == "power" and given == 0:
+            raise InputError("power is fixed at 0, which makes the driver constant. Fix b at 0 instead.")
         return float(given)
-    if hasattr(given, "create_variable") or hasattr(given, "owner"):
+    if is_symbolic(given):
+        from pymc.printing import str_for_dist
+
+        return Custom(str_for_dist(given).rpartition("~ ")[2], given)
+    if hasattr(given, "create_variable"):
         return Custom(str(given), given)
     if isinstance(given, Mapping) and set(given) == {"custom"}:
         return Custom(str(given["custom"]))

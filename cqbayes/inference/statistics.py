@@ -11,9 +11,10 @@ from types import ModuleType
 import numpy as np
 
 from cqbayes.theory.arrays import Value
+from cqbayes.theory.season import projection
 from cqbayes.theory.site import Site
 
-_FEWEST_PAIRS = 15
+_FEWEST_PAIRS, _BINS_PER_DECADE = 15, 2.5
 _CROSS_LAGS = np.array([-8, -3, -1, 0, 1, 2, 4, 7, 14, 30, 90])  # in units of two shift steps: days, mostly
 
 
@@ -60,7 +61,6 @@ class Statistics:
     """The moments of M = C/S for any records at a site's sample times, each with its own fitted season."""
 
     site: Site
-    bins_per_decade: float = 2.5
 
     @cached_property
     def bins(self) -> list[Pairs]:
@@ -69,7 +69,7 @@ class Statistics:
         spacing = np.diff(days)
         shortest = max(np.quantile(spacing, 0.1), self.site.hydrograph.step) * 1.4
         longest = max((days[-1] - days[0]) / 12, shortest * 2)
-        edges = np.geomspace(shortest, longest, 2 + int(self.bins_per_decade * np.log10(longest / shortest)))
+        edges = np.geomspace(shortest, longest, 2 + int(_BINS_PER_DECADE * np.log10(longest / shortest)))
         bins, start = [Pairs.between(days, 0, np.inf)], 0.0
         for end in edges:
             pairs = Pairs.between(days, start, end)
@@ -105,14 +105,9 @@ class Statistics:
         size = self.site.days.size
         return np.column_stack([np.full(size, 1 / size), self.cross_weights(self.cross_lags)])
 
-    @cached_property
-    def _projection(self) -> np.ndarray:
-        harmonics = self.site.sampled.harmonics
-        return np.linalg.pinv(np.column_stack([np.ones(len(harmonics)), harmonics]))[1:].T
-
     def seasons(self, records: np.ndarray) -> np.ndarray:
         """The harmonic coefficients of each record, by the paper's least squares."""
-        return np.log(records) @ self._projection
+        return np.log(records) @ projection(self.site.sampled.harmonics)
 
     def deseasonalised(self, records: np.ndarray) -> np.ndarray:
         return records * np.exp(-self.seasons(records) @ self.site.sampled.harmonics.T)

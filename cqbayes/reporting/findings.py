@@ -56,7 +56,7 @@ def _lags(fit: "Fit") -> list[str]:
     lag, free = Estimate.of(fit._posterior.draws["peak_lag"]), fit.sample_lag()
     # Without a shift the lag is positive on any data, so its sign is no finding.
     order = "trails" if lag.lower > 0 else "leads" if lag.upper < 0 else "may lead or trail"
-    meaning = f": concentration {order} flow" if fit.model.structure["shift"] else ""
+    meaning = f": concentration {order} flow" if fit.model._can_lead else ""
     modelled = (
         f"The model's lag, from the peak in flow to the {_extreme(fit)} in concentration, is "
         f"{duration(lag, _INTERVAL)}{meaning}."

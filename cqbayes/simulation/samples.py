@@ -3,22 +3,43 @@
 import numpy as np
 
 from cqbayes.simulation.batches import Seed, for_each_path
-from cqbayes.theory.conditional import Components, components, error_variance, exact_filter, log_factor
-from cqbayes.theory.parameters import Parameters
+from cqbayes.theory.conditional import (
+    Components,
+    components,
+    error_variance,
+    exact_filter,
+    filter_of,
+    log_factor,
+)
+from cqbayes.theory.parameters import Parameters, response_rates
 from cqbayes.theory.semiseparable import kernel
 from cqbayes.theory.site import Design, Site
 
 _NOISELESS = 1e12  # noise scales in a mean that is steady to 1e-6, and too large for a Poisson draw
 
 
-def replicate(site: Site, p: Parameters, records: int, seed: Seed) -> np.ndarray:
-    """Samples over the seasonal level, as (records, samples), for one draw of the parameters."""
-    parts = components(np, p, exact_filter(site, p, site.days))
+def replicate(site: Site, p: Parameters, records: int, seed: Seed, *, uneven: bool = True) -> np.ndarray:
+    """Samples over the seasonal level, as (records, samples), for one draw of the parameters.
+
+    The likelihoods hold flow steady through each cell, and real flow is ``uneven``. Simulating that lets
+    calibration remove the bias and count the noise. A model with measurement error has it in the error.
+    """
+    uneven, flow, unknown = uneven and "error_sd" not in p and "shift" not in p, site.hydrograph, 0.0
+    if uneven:
+        halves, sd = site.driver.halved(p)
+        parts = components(np, p, filter_of(halves, flow.step / 2, site.driver.mean, site.days))
+        gain = p["b"] * (1 - response_rates(p)._laplace(np, np.array([flow.step / 2])))
+        into = site.days / flow.step % 1  # at the end of a cell, all of its flow has passed
+        spread = gain * sd[flow.cell(site.days)] * 4 * into * (1 - into) / (parts.means.sum(axis=1) + 1e-300)
+        unknown = np.sqrt(np.log1p(spread**2))
+    else:
+        parts = components(np, p, exact_filter(site, p, site.days))
     steps, factor = _transitions(parts, site.sampled.gaps), np.exp(log_factor(p, site.sampled))
     out = np.empty((records, site.days.size))
 
     def one_record(row: int, rng: np.random.Generator) -> None:
         out[row] = _advance(*steps, rng) * factor * lognormal_noise(p, site.sampled, rng)
+        out[row] *= rng.lognormal(-(unknown**2) / 2, unknown, site.days.size)
 
     for_each_path(one_record, records, seed, 0, None)
     return np.maximum(out, np.finfo(float).tiny)  # a gamma draw can underflow, and callers take logarithms

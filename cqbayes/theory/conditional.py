@@ -7,13 +7,13 @@ With F_R(t) = ∫R·exp(−Ru)·Q(t − u)du and s ≤ t,
 """
 
 from collections.abc import Callable
-from functools import partial
 from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 
 from cqbayes.theory.arrays import Value, as_array
+from cqbayes.theory.driver import recent_mean
 from cqbayes.theory.marginals import Marginal
 from cqbayes.theory.parameters import Parameters, marginal, response_rates
 from cqbayes.theory.semiseparable import Covariance
@@ -52,10 +52,14 @@ def components(xp: ModuleType, p: Parameters, filtered: Filter) -> Components:
 
 def exact_filter(site: Site, p: Parameters, days: np.ndarray) -> Filter:
     """The filter for one draw, run over the whole hydrograph."""
-    run = partial(site.driver.filtered, p, days=days)
+    return filter_of(*site.driver.shifted(p), site.driver.mean, days)
 
+
+def filter_of(values: np.ndarray, step: float, start: float, days: np.ndarray) -> Filter:
     def filtered(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        once, twice = np.split(run(np.concatenate([rates, 2 * rates])), 2, axis=1)
+        once, twice = np.split(
+            recent_mean(values, step, start, np.concatenate([rates, 2 * rates]), days), 2, axis=1
+        )
         return once, once - twice / 2
 
     return filtered

@@ -118,9 +118,18 @@ class Driver:
         parts = zip(spline(np, position - knots), reach - stride * knots, strict=True)
         return np.sum([weight * padded[start : start + x.size] for weight, start in parts], axis=0), step
 
-    def filtered(self, p: Parameters, rates: np.ndarray, days: np.ndarray) -> np.ndarray:
-        """F_R(t) = ∫R·exp(−Ru)·X(t − shift − u)du at sorted ``days``, as (days, rates), for one draw."""
-        return recent_mean(*self.shifted(p), self.mean, rates, days)
+    def halved(self, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
+        """A guess at what the cell means hide: X in half cells, and that guess's sd in each cell.
+
+        Flow leans towards the higher neighbour, as a parabola through three cells would. The sd is that
+        of a Brownian motion with the same changes from cell to cell.
+        """
+        x = np.pad(self.values(p), 1, mode="edge")
+        logs = np.log(x + LEAST_OFFSET * self.mean)
+        lean, changes = np.tanh((logs[:-2] - logs[2:]) / 8), np.diff(x) ** 2
+        return (x[1:-1, None] * (1 + np.outer(lean, [1, -1]))).ravel(), np.sqrt(
+            (changes[1:] + changes[:-1]) / 16
+        )
 
 
 @kernel

@@ -19,6 +19,21 @@ def harmonics(times: pd.DatetimeIndex) -> np.ndarray:
     return np.stack([np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)], axis=-1)
 
 
+def spans_the_year(terms: np.ndarray) -> bool:
+    """Whether samples with these ``harmonics`` can fix the whole cycle."""
+    return bool(np.linalg.eigvalsh(np.cov(terms.T))[0] > 0.02)  # 0.5 for even sampling
+
+
+def projection(terms: np.ndarray) -> np.ndarray:
+    """ln C @ this gives the four coefficients by least squares.
+
+    Where part of the year is never sampled they would be wild, so there they are shrunk.
+    """
+    centred = terms - terms.mean(axis=0)
+    ridge = 0.0 if spans_the_year(terms) else 2.0
+    return np.linalg.solve(centred.T @ centred + ridge * np.eye(4), centred.T).T
+
+
 @dataclass(frozen=True)
 class Season:
     """S = level·exp(A₁·sin(2πt/T + B₁) + A₂·sin(4πt/T + B₂)), in the unit of concentration."""
@@ -30,8 +45,9 @@ class Season:
     @classmethod
     def least_squares(cls, concentration: pd.Series) -> Self:
         """The paper's estimate: least squares on ln C."""
-        design = np.column_stack([np.ones(len(concentration)), harmonics(concentration.index)])
-        intercept, s1, c1, s2, c2 = np.linalg.lstsq(design, np.log(concentration.to_numpy()))[0]
+        terms, logs = harmonics(concentration.index), np.log(concentration.to_numpy())
+        s1, c1, s2, c2 = coefficients = logs @ projection(terms)
+        intercept = np.mean(logs - terms @ coefficients)
         amplitudes = float(np.hypot(s1, c1)), float(np.hypot(s2, c2))
         return cls(
             float(np.exp(intercept)), amplitudes, (float(np.arctan2(c1, s1)), float(np.arctan2(c2, s2)))

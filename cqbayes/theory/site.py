@@ -13,9 +13,10 @@ from cqbayes.data.wording import count
 from cqbayes.errors import InputError
 from cqbayes.theory.arrays import Value
 from cqbayes.theory.driver import LEAST_OFFSET, Driver
-from cqbayes.theory.season import Season, harmonics
+from cqbayes.theory.season import Season, harmonics, spans_the_year
 
 TREND_TERMS = 6
+_FEWEST_DETECTED = 10
 
 
 class Design(NamedTuple):
@@ -36,7 +37,7 @@ class Site:
     samples: pd.Series
     censored: np.ndarray
     days: np.ndarray  # of each sample, since the hydrograph's origin
-    notes: tuple[str, ...]
+    left_out: int  # samples in long gaps
 
     @classmethod
     def of(cls, record: Record) -> Self:
@@ -48,21 +49,55 @@ class Site:
                 f"Too few samples: {kept.sum()} outside the gaps in discharge, and at least {MIN_SAMPLES} "
                 "are needed. Use a more complete discharge record."
             )
-        notes = []
+        censored = record.censored.to_numpy()[kept]
+        if (~censored).sum() < _FEWEST_DETECTED:
+            raise InputError(
+                f"Only {(~censored).sum()} samples are above their limits, and at least "
+                f"{_FEWEST_DETECTED} are needed. Use a longer record."
+            )
+        return cls(Driver(flow), record.concentration[kept], censored, days[kept], int((~kept).sum()))
+
+    @cached_property
+    def time_resolution(self) -> float:
+        """Days: the step of discharge, or a whole day if the samples state no time."""
+        return max(self.hydrograph.step, float(self._at_midnight.all()))
+
+    @property
+    def _at_midnight(self) -> np.ndarray:
+        return np.asarray(self.samples.index == self.samples.index.normalize())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the model assumes of this record, beyond what its reader did."""
+        flow, notes = self.hydrograph, []
         if flow.bridged:
             notes.append(f"{flow.bridged * flow.step:.4g} days of discharge in short gaps are interpolated.")
         if missing := np.isnan(flow.values).sum() * flow.step:
             notes.append(
                 f"{missing:.4g} days lie in gaps of over {LONGEST_BRIDGE:g} days. Nothing is fitted or "
-                f"predicted there, which leaves out {count(int((~kept).sum()), 'sample')}."
+                f"predicted there, which leaves out {count(self.left_out, 'sample')}."
             )
-        return cls(
-            Driver(flow),
-            record.concentration[kept],
-            record.censored.to_numpy()[kept],
-            days[kept],
-            tuple(notes),
-        )
+        if flow.step == 1 and flow.origin != flow.origin.normalize():
+            notes.append(
+                f"Each discharge value is taken as the mean of 24 hours centred on {flow.times[0]:%H:%M}. "
+                "If it stands for other hours, the lag is off by the difference."
+            )
+        if self.time_resolution > flow.step:
+            notes.append(
+                "The samples state no time of day and are taken at noon. Any error in that is in the lag."
+            )
+        elif 0.2 < self._at_midnight.mean() < 1:
+            notes.append(
+                f"{count(int(self._at_midnight.sum()), 'sample')} at 00:00 among others with times are "
+                "taken at midnight. If their time is unknown, set it to noon."
+            )
+        if not spans_the_year(self.sampled.harmonics):
+            notes.append("Part of the year is never sampled, so the seasonal cycle there is a guess.")
+        if self.censored.mean() > 0.2:
+            notes.append(
+                "The model-free lag and the test for a link to flow count non-detects at their limits."
+            )
+        return tuple(notes)
 
     @property
     def hydrograph(self) -> Hydrograph:
@@ -105,10 +140,11 @@ class Site:
         progress = np.clip((days - self.days[0]) / max(self.days[-1] - self.days[0], own.step), 0, 1)
         orders = np.arange(1, TREND_TERMS + 1)
         speed = np.nan_to_num(np.sqrt(flows) / np.nanmean(np.sqrt(own.values)), nan=1.0)
+        speed = np.maximum(speed, 0.1)  # a dry spell does not stop the clock
         ticks = np.cumulative_sum(speed, include_initial=True) * own.step
         clock = np.interp(days, np.arange(ticks.size) * own.step, ticks)
         least = LEAST_OFFSET * self.driver.mean
-        typical = np.exp(np.nanmean(np.log(own.values + least)))
+        typical = np.exp(np.log(own.values[own.values > 0] + least).mean())
         return Design(
             harmonics(times),
             np.cos(np.pi * progress[:, None] * orders) / orders**1.5,

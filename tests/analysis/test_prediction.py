@@ -7,6 +7,7 @@ from records import following_flow, synthetic
 
 import cqbayes as cq
 from cqbayes.analysis.lag import sample_lag
+from cqbayes.analysis.prediction import extrapolated
 from cqbayes.theory.site import Site
 
 
@@ -103,3 +104,22 @@ def test_another_rivers_samples_show_no_link():
     flow = synthetic().discharge
     sites = (Site.of(cq.Record(flow, synthetic(years=6, seed=seed).concentration)) for seed in range(2, 10))
     assert sum(sample_lag(site, np.random.default_rng(0), 0.9).direction != "none" for site in sites) <= 1
+
+
+def test_a_plain_date_is_noon_whatever_stands_beside_it(river_fit):
+    mixed, alone = river_fit.predict(["1992-02-20", "1992-03-01 10:00"]), river_fit.predict(["1992-02-20"])
+    assert mixed["median"].iloc[0] == pytest.approx(alone["median"].iloc[0])
+
+
+def test_summer_samples_keep_a_sane_level_and_winter_is_extrapolated():
+    record = synthetic(years=10)
+    summer = record.concentration[record.concentration.index.month.isin([6, 7, 8])]
+    site = Site.of(cq.Record(record.discharge, summer))
+    assert site.season.level == pytest.approx(summer.median(), rel=0.4) and "never sampled" in site.notes[0]
+    winter = site.hydrograph.days(pd.date_range("1995-01-01", "1995-01-31"))
+    assert extrapolated(site, winter).all() and not extrapolated(site, site.days).any()
+
+
+def test_a_fixed_shift_gives_no_probability_of_trailing(river_fit):
+    fixed = cq.Fit(replace(river_fit._contents, model=cq.Model(priors={"shift": 0})))
+    assert fixed.probability_trailing is None and river_fit.probability_trailing > 0.5

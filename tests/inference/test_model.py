@@ -76,3 +76,12 @@ def test_every_form_of_prior_reaches_the_draws():
 def test_each_slow_part_has_its_own_switch(off, gone):
     prior = cq.prior_predictive(synthetic(years=2), cq.Model(**{off: False}), draws=5, random_seed=1)["prior"]
     assert {"background_sigma", "drift_sd"} - set(prior.data_vars) == {gone}
+
+
+@pytest.mark.parametrize(
+    ("priors", "message"),
+    [({"shift": 6}, "allow only"), ({"power": 0}, "Fix b at 0"), ({"a": 0, "b": 0}, "both fixed")],
+)
+def test_fixed_values_that_leave_no_model_are_refused(priors, message):
+    with pytest.raises(cq.InputError, match=message):
+        cq.fit(synthetic(years=2), priors=priors)

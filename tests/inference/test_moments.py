@@ -35,7 +35,7 @@ def test_expected_statistics_match_simulated_records_at_irregular_times(change):
     statistics, p = Statistics(site), PAPER | change | {"season": np.zeros(4)}
     recent = tabulate(site, power=False, shift=False).values.reshape(-1, RATES.size)
     factor = np.linspace(0.7, 1.3, 150)
-    y = replicate(site, p, 3000, 3) * factor
+    y = replicate(site, p, 3000, 3, uneven=False) * factor
     raw = np.column_stack([y @ statistics.linear, statistics.semivariances(y)])
     count = statistics.linear.shape[1]
     simulated = stack(np, raw.mean(axis=0)[:count], raw.mean(axis=0)[count:])

@@ -68,7 +68,7 @@ def test_both_simulators_have_the_conditional_moments(site, p):
         at_end=True,
         nodes=12,
     )
-    jumped = replicate(site, p, 1500, 2) / np.exp(log_factor(p, site.sampled))
+    jumped = replicate(site, p, 1500, 2, uneven=False) / np.exp(log_factor(p, site.sampled))
     mean, variance, following = moments(site, p)
     for paths in (stepped[:, (2 * site.days).astype(int) - 1], jumped):
         z = (paths - mean) / np.sqrt(variance)
