@@ -51,7 +51,8 @@ def test_forty_percent_censored_leaves_the_estimates_within_their_errors():
 def test_storm_targeted_samples_at_irregular_times():
     river = cq.published("TN")
     flow = river.simulate(10, random_seed=5).discharge
-    days = flow.sample(350, weights=flow, random_state=0).index.sort_values()
+    chosen = np.random.default_rng(0).choice(len(flow), 350, replace=False, p=flow / flow.sum())
+    days = flow.index[np.sort(chosen)]
     times = days + pd.to_timedelta(np.random.default_rng(0).choice([9, 12, 15], 350), "h")
     lag = quick(river.simulate(10, times=times, random_seed=5)).summary().loc["peak_lag"]
     assert abs(lag["mean"] - 1.0695) < 2.5 * lag["sd"] < 0.7
@@ -60,7 +61,7 @@ def test_storm_targeted_samples_at_irregular_times():
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter")
 @pytest.mark.parametrize(("solute", "truth"), [("TN", "long"), ("TOC", "short")])
 def test_loo_picks_the_true_memory(solute, truth):
-    record = synthetic(solute, years=6, every=2)
+    record = synthetic(solute, years=20)
     fits = {memory: quick(record, memory=memory) for memory in ("long", "short")}
     table = az.compare({name: fit.idata for name, fit in fits.items()})
     assert table.index[0] == truth

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from records import following_flow, synthetic
+from records import following_flow, synthetic, with_samples
 
 import cqbayes as cq
 from cqbayes.inference import conditional
@@ -45,7 +45,9 @@ def test_replicates_reveal_the_measurement_error():
 
 
 def test_predictions_cover_withheld_days():
-    daily = synthetic(years=6, every=1)
+    daily = synthetic(years=8, every=1)
+    errors = np.random.default_rng(0).normal(0, 0.1, len(daily.concentration))
+    daily = with_samples(daily, daily.concentration * np.exp(errors))
     withheld = daily.concentration[np.arange(len(daily.concentration)) % 7 != 0]
     predicted = quick(cq.Record(daily.discharge, daily.concentration[::7])).predict(withheld.index)
     assert 0.84 < withheld.between(predicted["lower"], predicted["upper"]).mean() < 0.95

@@ -34,13 +34,20 @@ def recession_draws(driver: Driver, p: Parameters, rng: np.random.Generator) -> 
     ranks = rankdata(x, nan_policy="omit")
     plain, ranked = (_jackknife(x, earlier, lags) for earlier in (x, ranks - np.nanmean(ranks)))
     ranked *= plain[:, :1] / ranked[:, :1]
-    covariances = ranked + _plain_share(plain, ranked) * (plain - ranked)
+    share = _plain_share(plain, ranked)
+    covariances = ranked + share * (plain - ranked)
     fits = _fit(covariances, flow.step, lags, np.log([1.0, 1 / driver.flood_duration]), 30)
     best, left_out = fits[:1], fits[1:]
+    # Averaging over a cell is not linear in ranks, so they misjudge pulses quicker than a cell, by an
+    # amount that depends on the floods' sizes. Allow an error as large as those pulses' share of variance.
+    hidden = (1 - share) * (1 - covariances[0, 0] / np.exp(best[0, 2]))
+    spread = np.cov(left_out.T)
+    ridge = spread[0] / (spread[0, 0] + 1e-12)
     if "power" in p:
         own = _power_autocovariances(driver, p, lags)
         own += own[:, :1] * (covariances[0] - plain[0]) / plain[0, 0]
         best = _fit(own, flow.step, lags, best[0, :2], 6)
+    best = best + hidden * rng.standard_normal((count, 1)) * ridge
     blocks = len(left_out)
     errors = (
         rng.standard_normal((count, blocks)) @ (left_out - left_out.mean(axis=0)) * np.sqrt(1 - 1 / blocks)

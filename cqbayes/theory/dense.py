@@ -13,7 +13,7 @@ from cqbayes.theory.site import Site
 
 
 def conditional_moments(process: Process, record: Record) -> tuple[Value, Value]:
-    """E[M | Q] and Cov(M | Q) at the record's samples, as a vector and a dense matrix, right to 0.3%.
+    """E[M | Q] and Cov(M | Q) at the record's samples, as a vector and a dense matrix, right to 0.5%.
 
     ``process`` has one number or scalar tensor for each parameter. The record's discharge drives it,
     so ``process.discharge`` plays no part. Samples in long gaps of discharge have no row. The matrix

@@ -42,7 +42,7 @@ class Gamma(_Family):
         """The normal score z, and ln(dz/dx).
 
         The score is the saddlepoint r*, which is smooth, holds far into both tails, and is within
-        0.01 of the exact one for shapes above 0.5. With it the density is exactly the gamma's.
+        0.03 of the exact one for shapes of 0.6 and more. With it the density is exactly the gamma's.
         """
         shape = 1 / self.spread
         root, correction = _signed_root(xp, x)

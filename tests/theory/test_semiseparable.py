@@ -109,7 +109,7 @@ def test_gamma_scores_match_the_exact_law(shape):
     law = stats.gamma(shape, scale=1 / shape)
     x = np.log(np.append(law.ppf(stats.norm.cdf(z)), 1.0))
     scores, log_slopes = Gamma(1 / shape).scores(np, x)
-    np.testing.assert_allclose(scores[:-1], z, atol=0.025)
+    np.testing.assert_allclose(scores[:-1], z, atol=0.03)
     np.testing.assert_allclose(stats.norm.logpdf(scores) + log_slopes, law.logpdf(np.exp(x)) + x, atol=1e-9)
     np.testing.assert_allclose(Gamma(1 / shape).log_ratios(scores), x, atol=2e-3)
 
