@@ -61,8 +61,12 @@ def curvature(density: Density, x: np.ndarray) -> np.ndarray:
 
 
 def _root(density: Density, x: np.ndarray) -> np.ndarray:
-    values, vectors = np.linalg.eigh(curvature(density, x))
-    return (vectors / np.sqrt(np.maximum(np.abs(values), _WIDEST**-2))) @ vectors.T
+    """Never wider than the prior. Where the data barely see a parameter, their curvature can be negative."""
+    values, vectors = np.linalg.eigh(curvature(density.given(weight=0.0), x))
+    prior = vectors / np.sqrt(np.maximum(values, _WIDEST**-2))
+    values, vectors = np.linalg.eigh(prior.T @ curvature(density, x) @ prior)
+    left, sizes, _ = np.linalg.svd(prior @ vectors / np.sqrt(np.maximum(values, 1.0)))
+    return (left * sizes) @ left.T
 
 
 def straightened(density: Density, mode: Mode, x: np.ndarray) -> np.ndarray:
