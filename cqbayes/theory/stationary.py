@@ -61,7 +61,7 @@ class Moments:
         xp = self.xp
         best = xp.argmax(self._trailing(np.exp(_SEARCH_LAGS)), axis=-1)
         log_lag = _SEARCH_LAGS[0] + _SEARCH_STEP * as_array(xp, best)
-        for width in (0.2, 0.01, 2e-3):
+        for width in (0.2, 0.03, 2e-3, 2e-3):
             log_lag = without_gradient(log_lag)
             values = self._trailing(xp.exp(log_lag[..., None] + width * np.array([-1.0, 0.0, 1.0])))
             before, here, after = values[..., 0], values[..., 1], values[..., 2]

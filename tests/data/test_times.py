@@ -134,7 +134,7 @@ def test_a_sample_with_no_time_among_timed_ones_is_at_noon(samples):
     ],
 )
 def test_prediction_times_keep_their_order_and_repeats(write, text):
-    expected = pd.to_datetime(["2021-03-15 06:00", "2021-03-14 00:00", "2021-03-15 06:00"])
+    expected = pd.to_datetime(["2021-03-15 06:00", "2021-03-14 12:00", "2021-03-15 06:00"])
     assert read_times(write(text)).equals(expected)
 
 
