@@ -45,7 +45,7 @@ class _Compiled:
             if not self.free:
                 raise InputError("Every parameter is fixed, so there is nothing to fit. Give one a prior.")
             p = variables.complete(pt, priors, self.free, shared["mean_flow"])
-            variables.limit_noise(p)
+            variables.keep_parts_apart(p)
             pm.Potential("likelihood", shared["weight"] * likelihood(p, shared))
         model = self.model
         self.names = list(shared)

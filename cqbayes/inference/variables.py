@@ -58,15 +58,17 @@ def _custom(name: str, prior: Custom, low: Value, high: Value, shape: tuple[int,
     return variable
 
 
-def limit_noise(p: Mapping[str, Value]) -> None:
-    """Beside a background, discourage a flow-driven part whose noise is over 0.3 of its mean.
-
-    Otherwise that noise can stand in for measurement error, which gives the posterior two modes, and
-    a part that is nothing but rare spikes can pose as the response to flow.
-    """
-    if "background_sigma" in p:
-        log_cv = pm.math.log(p["sigma"] ** 2 / (2 * p["level"] * p["flow_share"] + 1e-3)) / 2 - np.log(0.3)
-        pm.Potential("noise_limit", -((pm.math.maximum(log_cv, 0.0) / 0.25) ** 2) / 2)
+def keep_parts_apart(p: Mapping[str, Value]) -> None:
+    """Soft constraints for a model with a background, without which NUTS sticks."""
+    if "background_sigma" not in p:
+        return
+    # Large flow-driven noise can stand in for measurement error, which gives the posterior two modes,
+    # and a part that is nothing but rare spikes can pose as the response to flow.
+    share = p["flow_share"]
+    log_cv = pm.math.log(p["sigma"] ** 2 / (2 * p["level"] * share + 1e-3)) / 2 - np.log(0.3)
+    pm.Potential("noise_limit", -((pm.math.maximum(log_cv, 0.0) / 0.25) ** 2) / 2)
+    # A part with no mass has parameters that nothing informs, which is a funnel.
+    pm.Potential("both_parts", 1.5 * pm.math.log(share * (1 - share) + 1e-9))
 
 
 def draw(name: str, prior: Named | Custom, count: int, rng: np.random.Generator, mode: Value) -> np.ndarray:
