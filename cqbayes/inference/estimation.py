@@ -48,7 +48,7 @@ def estimate(
         return Estimate(groups, fitted.moments_p, fitted.widening)
     shape, cores = fitted.mode, min(CHAINS, numba.config.NUMBA_NUM_THREADS)
     settings = {"chains": CHAINS, "draws": draws, "tune": 150, "target_accept": 0.85, "maxdepth": 6}
-    for _ in range(2):
+    for careful in (0.97, 0.995, None) if likelihood == "stationary" else (0.97, None):
         points, stats = nuts(fitted.density, shape, rng, progress, cores=cores, **settings)
         groups = _groups(site, fitted, points, rng) | {"sample_stats": stats}
         table = diagnostics(groups["posterior"])
@@ -56,9 +56,9 @@ def estimate(
         rough = float(stats["diverging"].mean()) > (0 if likelihood == "stationary" else MAX_DIVERGENT)
         if not rough and not sampling_faults(table, stats):
             break
-        # Try once more: for longer, with smaller steps if need be, and in the shape that was found.
+        # Try again: for longer, with smaller steps if need be, and in the shape that was found.
         longer = int(np.clip(np.ceil(2 * MIN_ESS / table["ess_bulk"].min()), 2, 4))
-        settings |= {"draws": longer * draws, "target_accept": 0.97 if rough else 0.87, "maxdepth": 7}
+        settings |= {"draws": longer * draws, "target_accept": careful if rough else 0.87, "maxdepth": 7}
         flat = points.reshape(-1, points.shape[-1])
         covariance = np.cov(flat.T) + 0.05 * shape.root @ shape.root.T
         shape = Mode(flat.mean(axis=0), np.linalg.cholesky(covariance))
