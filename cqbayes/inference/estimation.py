@@ -48,7 +48,8 @@ def estimate(
         return Estimate(groups, fitted.moments_p, fitted.widening)
     shape, cores = fitted.mode, min(CHAINS, numba.config.NUMBA_NUM_THREADS)
     settings = {"chains": CHAINS, "draws": draws, "tune": 150, "target_accept": 0.85, "maxdepth": 6}
-    for careful in (0.97, 0.995, None) if likelihood == "stationary" else (0.97, None):
+    for attempt in range(3 if likelihood == "stationary" else 2):
+        careful = 0.995 if attempt else 0.97
         points, stats = nuts(fitted.density, shape, rng, progress, cores=cores, **settings)
         groups = _groups(site, fitted, points, rng) | {"sample_stats": stats}
         table = diagnostics(groups["posterior"])
