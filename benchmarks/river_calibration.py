@@ -38,7 +38,9 @@ def river_and_lag(case: str) -> tuple[cq.SyntheticRiver, float]:
     top = curve.argmax()
     before, here, after = curve[top - 1 : top + 2]
     lag = shift + (top - reach + (after - before) / (2 * (2 * here - before - after))) / PER_DAY
-    driver = cq.Discharge(x.mean(), x.var(), tn.process.discharge.rates)
+    driver = (
+        tn.process.discharge if power == 1 else cq.Discharge(x.mean(), x.var(), tn.process.discharge.rates)
+    )
     background = {"background_rates": cq.SingleRate(DRIFT_RATE), "background_sigma": 0.2}
     process = cq.Process(0.4, 0.65 / x.mean(), 0.25, rates, driver, shift=shift, **background)
     return replace(tn, process=process, power=power), float(lag)

@@ -12,7 +12,6 @@ import pandas as pd
 import study
 
 import cqbayes as cq
-from cqbayes.analysis.prediction import Timeline
 
 PATHS = 200
 DENSE = 200  # withheld values in a water year, for its load to be scored
@@ -55,8 +54,8 @@ def scores(fit: cq.Fit, withheld: pd.Series) -> dict:
         # The same paths that Fit.loads sums, but summed over the withheld days alone.
         posterior, rng = fit._posterior, np.random.default_rng(fit.random_seed)
         days = posterior.site.hydrograph.days(withheld.index)[dense]
-        timeline = Timeline.of(posterior.site, days)
-        values = np.column_stack([actual[dense], *(timeline.path(p, rng) for p in posterior.spaced(PATHS))])
+        path = fit._predictor.paths(days, PATHS)
+        values = np.column_stack([actual[dense], *(path(i, rng) for i in range(PATHS))])
         loads = (
             pd.DataFrame(values * posterior.site.hydrograph.at(days)[:, None])
             .groupby(years[dense].array)

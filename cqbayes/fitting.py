@@ -60,7 +60,7 @@ def fit(
     quick
         Approximate the posterior around its mode, in place of NUTS.
     draws
-        In each of four chains. If they fall short, NUTS runs once more with up to four times as many.
+        In each of four chains. NUTS goes on until it converges, for up to eight times as many.
     random_seed
         The same seed gives the same fit. Without one, a seed is drawn and kept in the result.
     progress

@@ -14,10 +14,11 @@ import pandas as pd
 import xarray as xr
 
 from cqbayes import storage
-from cqbayes.analysis import prediction
 from cqbayes.analysis.checks import Checks, check
 from cqbayes.analysis.lag import SampleLag, sample_lag
+from cqbayes.analysis.leave_one_out import leave_one_out
 from cqbayes.analysis.loads import KILOGRAMS, Grouping, Period, by_period, monthly_totals
+from cqbayes.analysis.prediction import Predictor, predict
 from cqbayes.analysis.predictive import free_paths, observed_data, replicated_samples
 from cqbayes.analysis.summary import summarise
 from cqbayes.data.record import Record, align
@@ -109,7 +110,7 @@ class Fit:
         """The DataTree that ArviZ takes. For a conditional fit it has a ``log_likelihood`` for ``az.loo``."""
         groups = {name: group.copy(deep=True) for name, group in self._contents.groups.items()}
         if self.likelihood == "conditional":
-            groups["log_likelihood"] = prediction.leave_one_out(self._posterior)
+            groups["log_likelihood"] = leave_one_out(self._posterior)
         return xr.DataTree.from_dict(groups)
 
     def summary(self, ci_prob: float = 0.9) -> pd.DataFrame:
@@ -162,7 +163,7 @@ class Fit:
         )
         times = align(self.record, times)
         days = np.where(dated, flow.days(times.normalize()), flow.days(times))
-        table = prediction.predict(self._posterior, days, _probability(ci_prob)).set_index(times)
+        table = predict(self._predictor, days, _probability(ci_prob)).set_index(times)
         table.attrs["unit"] = self.record.unit
         return table
 
@@ -265,6 +266,10 @@ class Fit:
         return Posterior(Site.of(self.record), self.model, self._fitted.groups["posterior"])
 
     @cached_property
+    def _predictor(self) -> Predictor:
+        return Predictor(self._posterior)
+
+    @cached_property
     def _contents(self) -> storage.Contents:
         """With the prior and predictive draws, which are made when first needed."""
         if "prior" in self._fitted.groups:
@@ -296,7 +301,7 @@ class Fit:
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         grouping = Grouping(period, first_month, _probability(ci_prob))
         count, paths = whole_number(draws, "draws", least=20), self._stream(seed, "totals")
-        return by_period(self._posterior, monthly_totals(self._posterior, rate, count, paths), grouping)
+        return by_period(self._posterior, monthly_totals(self._predictor, rate, count, paths), grouping)
 
 
 def load(path: PathLike) -> Fit:

@@ -22,7 +22,9 @@ def test_the_compiled_gradient_matches_finite_differences():
     censored = cq.Record(record.discharge, record.concentration, censored=np.arange(105) % 7 == 0)
     data = conditional.likelihood_data(Site.of(censored), model)
     density = Density.of(model._sampled, conditional.log_likelihood, data)
-    x = density.point({"power": 0.6, "shift": 0.3}) + np.random.default_rng(0).normal(0, 0.1, density.size)
+    x = density.points([{"power": 0.6, "shift": 0.3}])[0] + np.random.default_rng(0).normal(
+        0, 0.1, density.size
+    )
     differences = [(density(x + move)[0] - density(x - move)[0]) / 2e-5 for move in 1e-5 * np.eye(x.size)]
     np.testing.assert_allclose(density(x)[1], differences, rtol=1e-4, atol=1e-5)
 

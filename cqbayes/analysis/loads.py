@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from cqbayes.analysis.prediction import Timeline, extrapolated
+from cqbayes.analysis.prediction import Predictor, extrapolated
 from cqbayes.data.hydrograph import DAY
 from cqbayes.errors import InputError
 from cqbayes.inference.posterior import Posterior
@@ -42,20 +42,20 @@ class Grouping:
 
 
 def monthly_totals(
-    posterior: Posterior,
+    predictor: Predictor,
     rate: Callable[[np.ndarray, np.ndarray], np.ndarray],
     count: int,
     seed: np.random.SeedSequence,
 ) -> pd.DataFrame:
     """The integral over days of rate(concentration, discharge): a row a month, a column a path."""
-    site, flow = posterior.site, posterior.site.hydrograph
+    flow = predictor.posterior.site.hydrograph
     known = np.isfinite(flow.values)
     month, months = pd.factorize(flow.times.to_period("M"))
-    timeline, draws = Timeline.of(site, flow.centres[known]), posterior.spaced(count)
+    path = predictor.paths(flow.centres[known], count)
     totals = np.empty((len(months), count))
 
     def one_path(column: int, rng: np.random.Generator) -> None:
-        values = rate(timeline.path(draws[column], rng), flow.values[known])
+        values = rate(path(column, rng), flow.values[known])
         totals[:, column] = np.bincount(month[known], values * flow.step, len(months))
 
     for_each_path(one_path, count, seed, 0, None)

@@ -1,64 +1,56 @@
 """Concentration between the samples, given them and the hydrograph."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from scipy import special
 
-from cqbayes.analysis.predictive import observed_data
+from cqbayes.analysis.correction import Correction
+from cqbayes.analysis.timeline import Scored, Timeline
 from cqbayes.data.hydrograph import YEAR
-from cqbayes.inference.posterior import Posterior, to_dataset
-from cqbayes.simulation.batches import for_each_path
-from cqbayes.theory.conditional import Filter, Law, components, exact_filter, law
-from cqbayes.theory.filter_table import tabulate
-from cqbayes.theory.parameters import Parameters
-from cqbayes.theory.semiseparable import UNSEEN, draw_given, given_the_rest
-from cqbayes.theory.site import Design, Site
+from cqbayes.inference.posterior import Posterior
+from cqbayes.theory.site import Site
+from cqbayes.theory.smoother import Filtered
 
 _DRAWS = 60  # parameters add little to the spread of one day, so few draws serve
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
-    """The samples merged in time order with the times to predict."""
+class Predictor:
+    """A posterior and, if its model asks for one, the correction of its predictions."""
 
-    site: Site
-    days: np.ndarray
-    design: Design
-    log_values: np.ndarray
-    status: np.ndarray
-    targets: np.ndarray  # where each time to predict went
+    posterior: Posterior
 
-    @classmethod
-    def of(cls, site: Site, days: np.ndarray) -> Self:
-        merged = np.concatenate([site.days, days])
-        order = np.argsort(merged, kind="stable")
-        log_values = np.concatenate([np.log(site.values), np.zeros(days.size)])[order]
-        status = np.concatenate([site.censored, np.full(days.size, UNSEEN)]).astype(np.int8)[order]
-        targets = np.argsort(order)[site.days.size :]
-        return cls(site, merged[order], site.design(merged[order]), log_values, status, targets)
+    @cached_property
+    def correction(self) -> Correction | None:
+        return Correction.of(self.posterior) if self.posterior.model.structure["correction"] else None
 
-    def scored(self, p: Parameters, filtered: Filter | None = None) -> tuple[Law, np.ndarray, np.ndarray]:
-        """One draw's law, and the samples' normal scores with their log slopes."""
-        found = law(np, p, components(np, p, filtered or exact_filter(self.site, p, self.days)), self.design)
-        seen, scores = self.status != UNSEEN, np.zeros(self.days.size)
-        scores[seen], log_slopes = found.marginal.at(seen).scores(
-            np, (self.log_values - found.log_mean)[seen]
-        )
-        return found, scores, log_slopes
+    def draws(self, timeline: Timeline, count: int) -> Callable[[int], tuple[Scored, Filtered]]:
+        """A function that gives each of ``count`` evenly spaced draws along the timeline, from any thread."""
+        correction, parameters = self.correction, self.posterior.spaced(count)
+        # Fixed, since they only spread the draws, and in opposite pairs so that they add no noise to a mean.
+        half = np.random.default_rng(0).standard_normal((count, len(correction.root) if correction else 0))
 
-    def log_concentrations(self, found: Law, scores: np.ndarray) -> np.ndarray:
-        ratios = found.marginal.at(self.targets).log_ratios(scores)
-        return np.log(self.site.season.level) + found.log_mean[self.targets] + ratios
+        def one(i: int) -> tuple[Scored, Filtered]:
+            p, normals = parameters[i], half[i // 2] * (-1) ** i
+            scored = correction.scored(timeline, p, normals) if correction else timeline.scored(p)
+            return scored, Filtered.of(scored.residuals, timeline.status, scored.terms)
 
-    def path(self, p: Parameters, rng: np.random.Generator) -> np.ndarray:
-        """One joint draw of concentration at the targets, given the samples."""
-        found, scores, _ = self.scored(p)
-        drawn = draw_given(scores, self.status, found.correlation, rng)
-        return np.exp(self.log_concentrations(found, drawn[self.targets]))
+        return one
+
+    def paths(self, days: np.ndarray, count: int) -> Callable[[int, np.random.Generator], np.ndarray]:
+        """The same for joint draws of concentration on ``days``, given the samples."""
+        timeline = Timeline.of(self.posterior.site, days)
+        draws = self.draws(timeline, count)
+
+        def one(i: int, rng: np.random.Generator) -> np.ndarray:
+            scored, filtered = draws(i)
+            return np.exp(timeline.log_concentrations(scored, filtered.draw(rng)[timeline.targets]))
+
+        return one
 
 
 def _distance(x: np.ndarray, to: np.ndarray) -> np.ndarray:
@@ -75,38 +67,34 @@ def extrapolated(site: Site, days: np.ndarray) -> np.ndarray:
     return outside | ~((flow >= sampled.min()) & (flow <= sampled.max()))
 
 
-def _critical_score(posterior: Posterior, ci_prob: float) -> float:
+def _critical_score(predictor: Predictor, ci_prob: float) -> float:
     """How many predictive sds hold ``ci_prob`` of the samples, each predicted from the others.
 
     Real errors have heavier tails than the copula, so the normal quantile is too wide at 90% and too
     narrow at 99%. It still counts for as much as ten samples beyond the interval would.
     """
-    site, normal = posterior.site, float(special.ndtri((1 + ci_prob) / 2))
+    site, normal = predictor.posterior.site, float(special.ndtri((1 + ci_prob) / 2))
     if site.censored.mean() > (1 - ci_prob) / 2:  # a whole tail may be hidden
         return normal
-    timeline, errors = Timeline.of(site, np.empty(0)), []
-    for p in posterior.spaced(10):
-        found, scores, _ = timeline.scored(p)
-        mean, variance = given_the_rest(scores, timeline.status, found.correlation)
-        errors.append(np.abs(scores - mean) / np.sqrt(variance))
+    errors = []
+    for _, filtered in map(predictor.draws(Timeline.of(site), 10), range(10)):
+        mean, variance = filtered.given_the_rest()
+        errors.append(np.abs(filtered.values - mean) / np.sqrt(variance))
     beyond = site.days.size * min(ci_prob, 1 - ci_prob)
     return (beyond * float(np.quantile(errors, ci_prob)) + 10 * normal) / (beyond + 10)
 
 
-def predict(posterior: Posterior, days: np.ndarray, ci_prob: float) -> pd.DataFrame:
+def predict(predictor: Predictor, days: np.ndarray, ci_prob: float) -> pd.DataFrame:
     """Each draw's predictive law is exact; they are pooled through their medians and half-widths in ln C."""
-    site = posterior.site
+    site = predictor.posterior.site
     known = np.isfinite(site.hydrograph.at(days))
     distinct, place = np.unique(days[known], return_inverse=True)
-    timeline, z = Timeline.of(site, distinct), _critical_score(posterior, ci_prob)
+    timeline, z = Timeline.of(site, distinct), _critical_score(predictor, ci_prob)
     points = np.array([0, -z, z, -np.sqrt(3), np.sqrt(3)])[:, None]  # the last two for Gauss–Hermite
     totals = np.zeros((5, distinct.size))
-    for p in posterior.spaced(_DRAWS):
-        found, scores, _ = timeline.scored(p)
-        mean, variance = (
-            x[timeline.targets] for x in given_the_rest(scores, timeline.status, found.correlation)
-        )
-        middle, low, high, *outer = timeline.log_concentrations(found, mean + points * np.sqrt(variance))
+    for scored, filtered in map(predictor.draws(timeline, _DRAWS), range(_DRAWS)):
+        mean, variance = (x[timeline.targets] for x in filtered.given_the_rest())
+        middle, low, high, *outer = timeline.log_concentrations(scored, mean + points * np.sqrt(variance))
         average = (4 * np.exp(middle) + np.exp(outer).sum(axis=0)) / 6
         totals += [middle, middle**2, (middle - low) ** 2, (high - middle) ** 2, average]
     middle, square, below, above, average = totals / _DRAWS
@@ -122,25 +110,3 @@ def predict(posterior: Posterior, days: np.ndarray, ci_prob: float) -> pd.DataFr
     return pd.DataFrame(table, columns=["median", "mean", "lower", "upper"]).assign(
         extrapolated=extrapolated(site, days)
     )
-
-
-def leave_one_out(posterior: Posterior) -> xr.Dataset:
-    """ln p(sample | all other samples, draw), which is what PSIS-LOO needs of dependent data.
-
-    For a non-detect it is the log probability of being below the limit.
-    """
-    site, structure = posterior.site, posterior.model.structure
-    timeline, draws = Timeline.of(site, np.empty(0)), posterior.spaced(posterior.size)
-    table = tabulate(site, power=structure["power"], shift=structure["shift"])
-    out = np.empty((len(draws), site.days.size))
-
-    def one_draw(row: int, _: np.random.Generator) -> None:
-        found, scores, log_slopes = timeline.scored(draws[row], table.filter(np, draws[row]))
-        mean, variance = given_the_rest(scores, timeline.status, found.correlation)
-        z = (scores - mean) / np.sqrt(variance)
-        density = log_slopes - (z**2 + np.log(2 * np.pi * variance)) / 2 - np.log(site.samples.to_numpy())
-        out[row] = np.where(site.censored, special.log_ndtr(z), density)
-
-    for_each_path(one_draw, len(draws), 0, 0, None)
-    dataset = to_dataset({"concentration": out}, posterior.dataset.sizes["chain"])
-    return dataset.rename(concentration_term="observation").assign_coords(observed_data(site).coords)

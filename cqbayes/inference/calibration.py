@@ -12,16 +12,18 @@ if TYPE_CHECKING:  # a saved fit is read without PyMC
     from cqbayes.inference.density import Density
     from cqbayes.inference.sampling import Mode
 
+type Described = tuple[dict[str, np.ndarray], dict[str, np.ndarray]]  # parameters, and their log priors
+
 MISFIT_LEVEL = 0.01  # the p-value at and below which the model is said not to fit
 
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """A density ready for sampling. ``finish`` turns draws into parameters and their log priors."""
+    """A density ready for sampling. ``finish`` corrects and describes its draws."""
 
     density: "Density"
     mode: "Mode"
-    finish: Callable[[np.ndarray], tuple[dict[str, np.ndarray], dict[str, np.ndarray]]]
+    finish: Callable[[np.ndarray, np.random.Generator], Described]
     moments_p: float
     widening: float  # the factor by which intervals grew to allow for misfit
 

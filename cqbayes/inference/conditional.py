@@ -9,8 +9,9 @@ import numpy as np
 import pytensor.tensor as pt
 from scipy import stats
 
-from cqbayes.inference.calibration import MISFIT_LEVEL, Calibrated, first_guess, misfit, site_data
-from cqbayes.inference.density import Data, Density
+from cqbayes.inference.calibration import MISFIT_LEVEL, Calibrated, Described, first_guess, misfit, site_data
+from cqbayes.inference.density import Density
+from cqbayes.inference.graphs import Data
 from cqbayes.inference.model import Model
 from cqbayes.inference.sampling import Progress, curvature, find_mode, straightened
 from cqbayes.inference.statistics import Statistics
@@ -59,7 +60,7 @@ def _samples(values: np.ndarray, censored: np.ndarray) -> dict[str, np.ndarray]:
 def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Progress) -> Calibrated:
     progress("Compiling", 0)
     density = Density.of(model._sampled, log_likelihood, likelihood_data(site, model))
-    starts = [density.point(guess) for guess in _guesses(site, model)]
+    starts = density.points(_guesses(site, model))
     density(starts[0])
     progress("Calibrating", 0)
     mode = find_mode(density, starts)
@@ -93,7 +94,7 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
     stretch = _widened(simulated, block_scores, from_prior, always=flexible or p_value <= MISFIT_LEVEL)
     widening = float(np.sqrt(np.sum(stretch**2) / np.sum(simulated**2)))
 
-    def finish(draws: np.ndarray) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    def finish(draws: np.ndarray, _: np.random.Generator) -> Described:
         straight = straightened(density, mode, draws)
         white = np.linalg.solve(mode.root, (straight - np.median(straight, axis=0)).T)
         return density.describe(draws + (mode.root @ (stretch @ white - white - bias[:, None])).T)

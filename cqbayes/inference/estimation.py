@@ -2,24 +2,22 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 import pymc as pm
 import xarray as xr
 
 from cqbayes.errors import InputError
-from cqbayes.inference import conditional, stationary, variables
+from cqbayes.inference import conditional, nuts, stationary, variables
 from cqbayes.inference.calibration import Calibrated
-from cqbayes.inference.density import INTERPRETED, LOCK
+from cqbayes.inference.graphs import INTERPRETED, LOCK
 from cqbayes.inference.model import Model
-from cqbayes.inference.posterior import MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults, to_dataset
+from cqbayes.inference.posterior import CHAINS, to_dataset
 from cqbayes.inference.priors import PARAMETERS, Parameter
 from cqbayes.inference.recession import recession_draws
-from cqbayes.inference.sampling import Mode, Progress, importance_draws, normal_draws, nuts
+from cqbayes.inference.sampling import Progress, importance_draws, normal_draws
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
 
-CHAINS = 4
 _FEW_SAMPLES = 400
 
 
@@ -41,35 +39,30 @@ def estimate(
 ) -> Estimate:
     calibrate = stationary.calibrate if likelihood == "stationary" else conditional.calibrate
     fitted = calibrate(site, model, rng, progress)
+    seed = int(rng.integers(2**63))
+
+    def groups(points: np.ndarray) -> dict[str, xr.Dataset]:
+        # Seeded anew, so that the draws which are judged to have converged are the ones that are kept.
+        return _groups(site, fitted, points, np.random.default_rng(seed))
+
+    density, cheap = fitted.density, likelihood == "stationary"
     if quick:
-        cheap = fitted.density.size <= 10 and (likelihood == "stationary" or site.days.size <= _FEW_SAMPLES)
-        approximate = importance_draws if cheap else normal_draws
-        groups = _groups(site, fitted, approximate(fitted.density, fitted.mode, CHAINS, draws, rng), rng)
-        return Estimate(groups, fitted.moments_p, fitted.widening)
-    shape, cores = fitted.mode, min(CHAINS, numba.config.NUMBA_NUM_THREADS)
-    settings = {"chains": CHAINS, "draws": draws, "tune": 150, "target_accept": 0.85, "maxdepth": 6}
-    for attempt in range(3 if likelihood == "stationary" else 2):
-        careful = 0.995 if attempt else 0.97
-        points, stats = nuts(fitted.density, shape, rng, progress, cores=cores, **settings)
-        groups = _groups(site, fitted, points, rng) | {"sample_stats": stats}
-        table = diagnostics(groups["posterior"])
-        # A handful of divergences is tolerable, but where a rerun is cheap it is better to have none.
-        rough = float(stats["diverging"].mean()) > (0 if likelihood == "stationary" else MAX_DIVERGENT)
-        if not rough and not sampling_faults(table, stats):
-            break
-        # Try again: for longer, with smaller steps if need be, and in the shape that was found.
-        longer = int(np.clip(np.ceil(2 * MIN_ESS / table["ess_bulk"].min()), 2, 4))
-        settings |= {"draws": longer * draws, "target_accept": careful if rough else 0.87, "maxdepth": 7}
-        flat = points.reshape(-1, points.shape[-1])
-        covariance = np.cov(flat.T) + 0.05 * shape.root @ shape.root.T
-        shape = Mode(flat.mean(axis=0), np.linalg.cholesky(covariance))
-    return Estimate(groups, fitted.moments_p, fitted.widening)
+        cheap = density.size <= 10 and (cheap or site.days.size <= _FEW_SAMPLES)
+        found = groups(
+            (importance_draws if cheap else normal_draws)(density, fitted.mode, CHAINS, draws, rng)
+        )
+    else:
+        chains = nuts.sample(
+            density, fitted.mode, lambda x: groups(x)["posterior"], draws, rng, progress, cheap=cheap
+        )
+        found = groups(chains.points) | {"sample_stats": chains.stats}
+    return Estimate(found, fitted.moments_p, fitted.widening)
 
 
 def _groups(
     site: Site, fitted: Calibrated, points: np.ndarray, rng: np.random.Generator
 ) -> dict[str, xr.Dataset]:
-    p, log_priors = fitted.finish(points.reshape(-1, points.shape[-1]))
+    p, log_priors = fitted.finish(points.reshape(-1, points.shape[-1]), rng)
     for name, values in log_priors.items():
         _, low, high, _ = PARAMETERS.get(name, Parameter(None, -np.inf))
         if not (np.isfinite(values).all() and np.all((low <= p.get(name, 0)) & (p.get(name, 0) <= high))):

@@ -15,7 +15,16 @@ from cqbayes.inference.priors import PARAMETERS, Prior, unknown_name
 
 LIKELIHOODS = ("stationary", "conditional")
 _BUILT_IN = ("paper", "river")
-_SWITCHES = ("background", "power", "shift", "trend", "drift", "measurement_error", "flexible_marginal")
+_SWITCHES = (
+    "background",
+    "power",
+    "shift",
+    "trend",
+    "drift",
+    "measurement_error",
+    "flexible_marginal",
+    "correction",
+)
 _SECTIONS = ("name", "likelihood", "structure", "priors")
 
 

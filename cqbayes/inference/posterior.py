@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.stats import rankdata
 
 from cqbayes.inference.model import Model
 from cqbayes.theory import parameters
 from cqbayes.theory.process import Process
 from cqbayes.theory.site import Site
 
+CHAINS = 4
 MAX_R_HAT, MIN_ESS, MAX_DIVERGENT = 1.01, 400, 0.005
 _TERMS = {"season": ["sin1", "cos1", "sin2", "cos2"], "trend": [1, 2, 3, 4, 5, 6]}
 
@@ -54,7 +56,7 @@ def diagnostics(dataset: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=["r_hat", "ess_bulk"], dtype=float)
 
 
-def sampling_faults(table: pd.DataFrame, stats: xr.Dataset) -> list[str]:
+def sampling_faults(table: pd.DataFrame, stats: xr.Dataset | None = None) -> list[str]:
     faults = []
     if table["r_hat"].max() > MAX_R_HAT:
         faults.append(f"R-hat is {table['r_hat'].max():.3f} for {table['r_hat'].idxmax()}, above {MAX_R_HAT}")
@@ -63,7 +65,7 @@ def sampling_faults(table: pd.DataFrame, stats: xr.Dataset) -> list[str]:
         faults.append(
             f"the effective sample size is {table['ess_bulk'].min():.0f} for {worst}, below {MIN_ESS}"
         )
-    if float(stats["diverging"].mean()) > MAX_DIVERGENT:
+    if stats is not None and float(stats["diverging"].mean()) > MAX_DIVERGENT:
         faults.append(f"{int(stats['diverging'].sum())} of {stats['diverging'].size} draws diverged")
     return faults
 
@@ -90,6 +92,12 @@ class Posterior:
     @cached_property
     def process(self) -> Process:
         return parameters.process(self.draws, self.site.driver.mean)
+
+    @property
+    def central(self) -> dict[str, Any]:
+        """The draw nearest to the medians. Unlike them, it is sure to lie on any ridge that the draws do."""
+        ranks = np.array([rankdata(x) for x in scalars(self.dataset).values()])
+        return parameters.select(self.draws, ((ranks - (self.size + 1) / 2) ** 2).sum(axis=0).argmin())
 
     def spaced(self, count: int) -> list[dict[str, Any]]:
         """``count`` single draws, evenly spread through the chains. They repeat if there are too few."""

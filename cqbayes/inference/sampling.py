@@ -1,12 +1,9 @@
-"""The posterior mode, the normal approximation around it, and NUTS."""
+"""The posterior mode and the approximations around it."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import nutpie
-import xarray as xr
-from nutpie.compiled_pyfunc import from_pyfunc
 from scipy import optimize, special, stats
 
 from cqbayes.errors import InputError
@@ -14,6 +11,7 @@ from cqbayes.inference.density import Density
 
 # Given a stage's name and the share of it that is done.
 type Progress = Callable[[str, float], None]
+type LogDensity = Callable[[np.ndarray], tuple[float, np.ndarray]]  # its value and gradient
 
 _WIDEST = 3.0  # the sd on the sampler's scale where a direction has no curvature
 
@@ -135,48 +133,3 @@ def importance_draws(
         np.cumsum(weights), (np.arange(chains * draws) + rng.random()) / (chains * draws)
     )
     return x[rng.permutation(np.minimum(chosen, len(x) - 1))].reshape(normal.shape)
-
-
-def nuts(
-    density: Density,
-    mode: Mode,
-    rng: np.random.Generator,
-    progress: Progress,
-    *,
-    cores: int,
-    **settings: Any,
-) -> tuple[np.ndarray, xr.Dataset]:
-    """(chains, draws, parameters) and the sampler's statistics.
-
-    It samples z, not x: the normal approximation has already removed most correlation and scale.
-    """
-
-    def logp(z: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = density(mode.x + mode.root @ z)
-        return value, gradient @ mode.root
-
-    def report(chains: list[Any]) -> None:
-        progress("Sampling", sum(c.finished_draws for c in chains) / sum(c.total_draws for c in chains))
-
-    model = from_pyfunc(
-        density.size,
-        lambda: logp,
-        lambda *_: lambda z: {"z": np.array(z)},
-        [np.dtype(float)],
-        [(density.size,)],
-        ["z"],
-        make_initial_point_fn=lambda seed: np.random.default_rng(seed).standard_normal(density.size),
-    )
-    trace = nutpie.sample(
-        model,
-        seed=int(rng.integers(2**31)),
-        cores=cores,
-        save_warmup=False,
-        progress_bar=False,
-        progress_callback=report,
-        progress_rate=200,
-        **settings,
-    )
-    wanted = ("diverging", "energy", "depth", "n_steps", "step_size", "logp")
-    kept = xr.Dataset({name: trace.sample_stats[name] for name in wanted})
-    return mode.x + trace.posterior["z"].to_numpy() @ mode.root.T, kept

@@ -12,8 +12,17 @@ import numpy as np
 import pytensor.tensor as pt
 
 from cqbayes.errors import InputError
-from cqbayes.inference.calibration import MISFIT_LEVEL, Calibrated, first_guess, misfit, site_data, whitening
-from cqbayes.inference.density import Data, Density
+from cqbayes.inference.calibration import (
+    MISFIT_LEVEL,
+    Calibrated,
+    Described,
+    first_guess,
+    misfit,
+    site_data,
+    whitening,
+)
+from cqbayes.inference.density import Density
+from cqbayes.inference.graphs import Data
 from cqbayes.inference.model import Model
 from cqbayes.inference.sampling import Mode, Progress, find_mode, importance_draws
 from cqbayes.inference.statistics import Statistics, running_totals, stack
@@ -99,7 +108,7 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
         _log_likelihood,
         site_data(site) | data | {"target": observed, "whitening": np.eye(observed.size)},
     )
-    x, root = density.point(first_guess(site)), None
+    x, root = density.points([first_guess(site)])[0], None
     density(x)
     for done, (count, each) in enumerate(_ROUNDS):
         progress("Calibrating", done / len(_ROUNDS))
@@ -131,7 +140,7 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
         density = density.given(whitening=white / widening)
         mode = find_mode(density, [x], root)
 
-    def finish(draws: np.ndarray) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    def finish(draws: np.ndarray, rng: np.random.Generator) -> Described:
         errors = seasons[rng.integers(len(seasons), size=len(draws))] - seasons.mean(axis=0)
         season = site.season.coefficients - seasons.mean(axis=0) - widening * errors
         p, log_priors = density.describe(draws)

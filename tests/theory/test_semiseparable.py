@@ -8,7 +8,8 @@ from scipy import stats
 
 from cqbayes.theory.marginals import Flexible, Gamma
 from cqbayes.theory.ops import sequential_log_densities
-from cqbayes.theory.semiseparable import CENSORED, OBSERVED, UNSEEN, Covariance, draw_given, given_the_rest
+from cqbayes.theory.semiseparable import CENSORED, OBSERVED, UNSEEN, Covariance
+from cqbayes.theory.smoother import Filtered, terms_of
 
 INTERPRETED = pytensor.compile.Mode(linker="py", optimizer=None)
 
@@ -57,9 +58,21 @@ def test_density_and_leave_one_out_match_dense_algebra(seed):
     total = stats.multivariate_normal(cov=matrix).logpdf(values)
     assert log_density(values, status, covariance).sum() == pytest.approx(total)
     status[[2, 8]] = UNSEEN
-    for i, found in enumerate(zip(*given_the_rest(values, status, covariance), strict=True)):
+    for i, found in enumerate(
+        zip(*Filtered.of(values, status, terms_of(covariance)).given_the_rest(), strict=True)
+    ):
         mean, variance = conditional(matrix, values, [i], [j for j in range(9) if j not in (i, 2, 8)])
         assert found == pytest.approx((mean[0], variance[0, 0]))
+
+
+@given(st.integers(0, 10**6))
+def test_whitening_is_the_inverse_cholesky_factor(seed):
+    covariance, values = example(seed)
+    status, other = np.array([0, 0, 2, 0, 0, 0, 0, 2, 0], np.int8), np.arange(9.0)
+    filtered, seen = Filtered.of(values, status, terms_of(covariance)), status == OBSERVED
+    factor = np.linalg.cholesky(dense(covariance)[np.ix_(seen, seen)])
+    np.testing.assert_allclose(factor @ filtered.innovations, values[seen], atol=1e-9)
+    np.testing.assert_allclose(factor @ filtered.whiten(other), other[seen], atol=1e-9)
 
 
 @pytest.mark.parametrize("limit", [0.3, -60.0])
@@ -95,7 +108,8 @@ def test_joint_draws_follow_the_exact_law_with_a_censored_point():
     covariance, values = example(3)
     status, rng = np.array([0, 2, 2, 0, 0, 2, 0, 2, 1], np.int8), np.random.default_rng(0)
     values[8] = -0.5
-    draws = np.array([draw_given(values, status, covariance, rng)[status == UNSEEN] for _ in range(6000)])
+    filtered = Filtered.of(values, status, terms_of(covariance))
+    draws = np.array([filtered.draw(rng)[status == UNSEEN] for _ in range(6000)])
     law = conditional(dense(covariance), values, [1, 2, 5, 7, 8], [0, 3, 4, 6])
     exact = rng.multivariate_normal(*law, 400_000)
     exact = exact[exact[:, -1] < values[8], :-1]
