@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import sys
 import warnings
 from typing import Annotated
@@ -37,8 +38,11 @@ def _options(
 
 def main() -> None:
     warnings.simplefilter("ignore", FitWarning)  # the commands print these themselves
+    gc.set_threshold(100_000)  # imports and graphs make many objects and little garbage
     try:
         app(prog_name="cqbayes")
     except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # spares a last collection at exit

@@ -12,7 +12,7 @@ from scipy import stats
 from cqbayes.data import cleaning, clock
 from cqbayes.data.hydrograph import Hydrograph
 from cqbayes.data.record import Record, _from_series
-from cqbayes.errors import InputError
+from cqbayes.errors import FitWarning, InputError
 from cqbayes.inference.flood_estimate import two_step_estimate
 from cqbayes.inference.flood_likelihood import (
     COORDINATES,
@@ -22,6 +22,7 @@ from cqbayes.inference.flood_likelihood import (
     UPPER,
     FloodLikelihood,
 )
+from cqbayes.inference.posterior import CHAINS, MIN_ESS, diagnostics, sampling_faults, to_dataset
 from cqbayes.simulation.batches import Seed, child_seed, seed_sequence, whole_number
 from cqbayes.theory.arrays import softmax
 from cqbayes.theory.floods import FloodModel
@@ -30,8 +31,7 @@ if TYPE_CHECKING:
     import pymc as pm
 
 FEWEST_DAYS = 365
-_CHAINS, _DRAWS = 4, 1000
-_ENOUGH = 400  # effective draws
+_DRAWS = 1000  # in each chain
 _PARAMETERS = {"alpha": "", "beta": "1/day", "a1": "(m³/s)^a3/day", "a2": "s/m³", "a3": ""}
 _MOMENTS = {"mean": "m³/s", "variance": "m⁶/s²", "skewness": "", "excess_kurtosis": ""}
 
@@ -60,7 +60,8 @@ class DischargeFit:
         draws = pd.DataFrame(_quantities(self.floods))
         table = pd.DataFrame({"mean": draws.mean(), "sd": draws.std()})
         table["lower"], table["upper"] = draws.quantile((1 - ci_prob) / 2), draws.quantile((1 + ci_prob) / 2)
-        table = table.join(_diagnostics(self.idata))
+        sampled = "sample_stats" in self.idata.children
+        table[["r_hat", "ess_bulk"]] = diagnostics(self.idata.posterior.to_dataset()) if sampled else np.nan
         table["paper"], table["unit"] = _quantities(self.paper_estimate), _PARAMETERS | _MOMENTS
         return table.rename_axis("parameter")
 
@@ -82,8 +83,8 @@ def fit_discharge(
     likelihood, problems = _calibrated(series, root)
     rng = np.random.default_rng(child_seed(root, 1))
     if quick:
-        points, shortfall = _importance_sample(likelihood, _CHAINS * _DRAWS, rng)
-        idata = xr.DataTree.from_dict({"posterior": _dataset(likelihood.model(np, points[None]))})
+        points, shortfall = _importance_sample(likelihood, CHAINS * _DRAWS, rng)
+        idata = xr.DataTree.from_dict({"posterior": to_dataset(_quantities(likelihood.model(np, points)), 1)})
         notes += ("This is a quick fit: its draws come from importance sampling, so they have no R-hat.",)
     else:
         idata, shortfall = _nuts(likelihood, rng, progressbar)
@@ -158,7 +159,7 @@ def _importance_sample(
     shortfall = (
         f"Importance sampling kept only {effective:.0f} effective draws. Use fit_discharge without quick."
     )
-    return rng.choice(points, draws, p=weights), [shortfall] if effective < _ENOUGH else []
+    return rng.choice(points, draws, p=weights), [shortfall] if effective < MIN_ESS else []
 
 
 def _nuts(
@@ -171,44 +172,26 @@ def _nuts(
         sampled = pm.sample(
             _DRAWS,
             tune=600,
-            chains=_CHAINS,
+            chains=CHAINS,
             target_accept=0.9,
             initvals={"log": start},
             random_seed=rng,
             progressbar=progressbar,
             compute_convergence_checks=False,
         )
-    posterior = _dataset(likelihood.model(np, sampled.posterior["log"].to_numpy()))
-    idata = xr.DataTree.from_dict({"posterior": posterior, "sample_stats": sampled.sample_stats.to_dataset()})
-    table, divergences = _diagnostics(idata), int(idata.sample_stats["diverging"].sum())
-    checks = {
-        f"R-hat reaches {table['r_hat'].max():.3f}, above 1.01": not table["r_hat"].max() <= 1.01,
-        f"bulk ESS falls to {table['ess_bulk'].min():.0f}": not table["ess_bulk"].min() >= _ENOUGH,
-        f"{divergences} transitions diverged": divergences > 0,
-    }
-    return idata, [f"The sampler is in doubt: {text}." for text, failed in checks.items() if failed]
+    points, steps = sampled.posterior["log"].to_numpy(), sampled.sample_stats.to_dataset()
+    posterior = to_dataset(_quantities(likelihood.model(np, np.vstack(points))), CHAINS)
+    faults = [
+        f"The sampler is in doubt: {fault}." for fault in sampling_faults(diagnostics(posterior), steps)
+    ]
+    return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": steps}), faults
 
 
 def _quantities(model: FloodModel) -> dict[str, Any]:
     return {name: getattr(model, name) for name in _PARAMETERS} | {n: getattr(model, n)() for n in _MOMENTS}
 
 
-def _dataset(model: FloodModel) -> xr.Dataset:
-    chains, draws = model.alpha.shape
-    values = {name: (("chain", "draw"), value) for name, value in _quantities(model).items()}
-    return xr.Dataset(values, {"chain": np.arange(chains), "draw": np.arange(draws)})
-
-
-def _diagnostics(idata: xr.DataTree) -> pd.DataFrame:
-    posterior = idata.posterior.to_dataset()
-    if posterior.sizes["chain"] == 1:
-        return pd.DataFrame(np.nan, list(posterior), ["r_hat", "ess_bulk"])
-    from arviz_stats import ess, rhat
-
-    return pd.DataFrame({"r_hat": rhat(posterior).to_pandas(), "ess_bulk": ess(posterior).to_pandas()})
-
-
 def _warned(problems: list[str]) -> tuple[str, ...]:
     for problem in problems:
-        warnings.warn(problem, stacklevel=3)
+        warnings.warn(problem, FitWarning, stacklevel=3)
     return tuple(problems)

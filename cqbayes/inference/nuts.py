@@ -1,8 +1,9 @@
 """NUTS, run in legs until the chains have converged. It serves any log density with a gradient."""
 
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import batched
 from typing import Any, NamedTuple
 
 import numba
@@ -45,7 +46,7 @@ def sample(
     caution, more, kept = int(cheap), draws, None
 
     def leg(stage: str, shape: Mode, starts: np.ndarray, tune: int, count: int) -> Chains:
-        settings = {"tune": tune, "draws": count, "target_accept": _ACCEPTANCE[caution]}
+        settings = {"tune": tune, "draws": count, "target_accept": _ACCEPTANCE[caution], "maxdepth": 7}
         return _run(density, shape, starts, rng, lambda done: progress(stage, done), settings)
 
     latest = leg("Warming up", mode, starts, _WARM_UP, _PILOT)
@@ -100,12 +101,13 @@ def _run(
 ) -> Chains:
     """One leg. It samples z, where x = shape.x + shape.root @ z, so most correlation is already gone."""
     size, done = shape.x.size, np.zeros(len(starts))
+    seeds, stopped = rng.integers(2**31, size=len(starts)).tolist(), threading.Event()
 
     def logp(z: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = density(shape.x + shape.root @ z)
         return value, gradient @ shape.root
 
-    def start(chain: int) -> Any:
+    def run_chain(chain: int) -> Any:
         def report(states: list[Any]) -> None:
             done[chain] = states[0].finished_draws / states[0].total_draws
             progress(done.mean())
@@ -120,21 +122,18 @@ def _run(
             make_initial_point_fn=lambda _: np.linalg.solve(shape.root, starts[chain] - shape.x),
         )
         options = {"save_warmup": False, "progress_bar": False, "progress_callback": report, **settings}
-        seed = int(rng.integers(2**31))
-        return nutpie.sample(model, chains=1, cores=1, seed=seed, maxdepth=7, blocking=False, **options)
+        sampler = nutpie.sample(model, chains=1, cores=1, seed=seeds[chain], blocking=False, **options)
+        while not stopped.is_set():
+            with suppress(TimeoutError):
+                return sampler.wait(timeout=0.2)
+        sampler.cancel()
 
     # One sampler for each chain, since nutpie cannot tell its own chains where to start.
-    # Given two cores or more, all run at once, so that none waits for a slow one.
-    traces: list[xr.DataTree] = []
-    for group in batched(range(len(starts)), len(starts) if numba.config.NUMBA_NUM_THREADS > 1 else 1):
-        running = [start(chain) for chain in group]
+    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
         try:
-            traces += [sampler.wait() for sampler in running]
-        except BaseException:
-            for sampler in running:
-                with suppress(ValueError):  # it had finished
-                    sampler.cancel()
-            raise
+            traces = list(pool.map(run_chain, range(len(starts))))
+        finally:
+            stopped.set()  # so that Ctrl-C stops the chains too
     stats = [xr.Dataset({name: trace.sample_stats[name] for name in _STATISTICS}) for trace in traces]
     z = np.concatenate([trace.posterior["z"] for trace in traces])
     labelled = xr.concat(stats, "chain").assign_coords(chain=np.arange(len(starts)))

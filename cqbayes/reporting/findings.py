@@ -27,7 +27,7 @@ def about_the_river(fit: "Fit") -> list[str]:
 
 
 def has_lag(fit: "Fit") -> bool:
-    return fit._contents.verdict.has_lag
+    return fit._fitted.verdict.has_lag
 
 
 def reportable(fit: "Fit", parameter: str) -> bool:

@@ -20,7 +20,7 @@ _EXTENSIONS = {
 
 
 def methods(fit: "Fit") -> str:
-    return " ".join([_data(fit), *_model(fit), *_likelihood(fit), *_posterior(fit)])
+    return " ".join([_data(fit), *_model(fit), *_likelihood(fit), *_posterior(fit), *_predictions(fit)])
 
 
 def _data(fit: "Fit") -> str:
@@ -29,7 +29,7 @@ def _data(fit: "Fit") -> str:
     step = "daily" if site.hydrograph.step == 1 else f"{site.hydrograph.step * 24:.3g}-hour"
     return (
         f"We analysed {count(site.days.size, 'sample')} taken from {first:%Y-%m-%d} to {last:%Y-%m-%d}, with "
-        f"{step} mean discharge Q, using cqbayes {fit._contents.versions['cqbayes']}."
+        f"{step} mean discharge Q, using cqbayes {fit._fitted.versions['cqbayes']}."
     )
 
 
@@ -51,7 +51,7 @@ def _model(fit: "Fit") -> list[str]:
 
 
 def _likelihood(fit: "Fit") -> list[str]:
-    verdict, censored = fit._contents.verdict, int(fit._posterior.site.censored.sum())
+    verdict, censored = fit._fitted.verdict, int(fit._posterior.site.censored.sum())
     if fit.likelihood == "stationary":
         sentences = [
             "The season was fitted by least squares on ln C. The mean, variance, autocovariances and "
@@ -95,3 +95,12 @@ def _posterior(fit: "Fit") -> list[str]:
         "transition for fast components.",
         "Estimates are posterior medians with 90% equal-tailed intervals.",
     ]
+
+
+def _predictions(fit: "Fit") -> list[str]:
+    corrected = (
+        "Predictions and loads were conditioned on the samples, after adding a Gaussian surface in flow, its "
+        "recent history, season and time, and refitting the size and persistence of the noise (empirical "
+        "Bayes). That step did not alter the parameters."
+    )
+    return [corrected] if fit.model.structure["correction"] else []

@@ -30,7 +30,7 @@ _LOAD_CELLS = 6.6e5  # summed over all paths, which bounds the time that loads t
 
 def render(fit: "Fit") -> str:
     """The report as HTML. The same fit always gives the same text."""
-    has_lag, verdict = findings.has_lag(fit), fit._contents.verdict
+    has_lag, verdict = findings.has_lag(fit), fit._fitted.verdict
     summary, paper, sensitivity = fit.summary(), fit.paper_estimate(), fit.sensitivity()
     figures = _figures(fit)
     if has_lag:

@@ -150,5 +150,5 @@ def diagnostics(fit: "Fit", summary: pd.DataFrame) -> Table:
 
 
 def provenance(fit: "Fit") -> dict[str, str]:
-    versions = ", ".join(f"{name} {version}" for name, version in fit._contents.versions.items())
+    versions = ", ".join(f"{name} {version}" for name, version in fit._fitted.versions.items())
     return {"seed": str(fit.random_seed), "fitted with": versions}

@@ -27,7 +27,7 @@ def require_fit(fit: Any) -> None:
 
 def require_lag(fit: "Fit") -> None:
     require_fit(fit)
-    if not fit._contents.verdict.has_lag:
+    if not fit._fitted.verdict.has_lag:
         raise InputError("This fit has no lag to draw, and its warnings say why. See cross_covariance.")
 
 
