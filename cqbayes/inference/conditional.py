@@ -68,17 +68,19 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
     prior = density.given(weight=0.0)
     prior_slope = prior(mode.x)[1]
 
+    # A flexible marginal takes its shape from the real samples, so simulated ones cannot judge it.
+    flexible = model.structure["flexible_marginal"]
+
     def score(**data: np.ndarray) -> np.ndarray:
         return (density.given(**data)(mode.x)[1] - prior_slope) @ mode.root
 
     def simulate(bias: np.ndarray, count: int) -> np.ndarray:
-        return replicate(site, select(density.parameters(mode.x - mode.root @ bias), 0), count, rng)
+        p = select(density.parameters(mode.x - mode.root @ bias), 0)
+        return replicate(site, p, count, rng, fine=not flexible)
 
     # All of this is in units of the normal approximation, where the posterior's curvature is 1.
     from_prior = mode.root.T @ curvature(prior, mode.x) @ mode.root
     bias, simulated = np.zeros(density.size), np.eye(density.size)
-    # A flexible marginal takes its shape from the real samples, so simulated ones cannot judge it.
-    flexible = model.structure["flexible_marginal"]
     if flexible:
         records = simulate(bias, _RECORDS)
     for count in () if flexible else (_FIRST_RECORDS, _RECORDS):

@@ -15,34 +15,49 @@ from cqbayes.theory.parameters import Parameters, response_rates
 from cqbayes.theory.semiseparable import kernel
 from cqbayes.theory.site import Design, Site
 
+_APPROACH = np.array([0.25, 0.7, 1.7])  # durations of a flood before a sample
 _NOISELESS = 1e12  # noise scales in a mean that is steady to 1e-6, and too large for a Poisson draw
 
 
-def replicate(site: Site, p: Parameters, records: int, seed: Seed, *, uneven: bool = True) -> np.ndarray:
+def replicate(
+    site: Site, p: Parameters, records: int, seed: Seed, *, uneven: bool = True, fine: bool = False
+) -> np.ndarray:
     """Samples over the seasonal level, as (records, samples), for one draw of the parameters.
 
     The likelihoods hold flow steady through each cell, and real flow is ``uneven``. Simulating that lets
     calibration remove the bias and count the noise. A model with measurement error has it in the error.
+
+    Means and covariances are always exact. ``fine`` also steps between the samples, which the lower tail
+    needs where the noise is large: it follows the latest flow, not the mean since the last sample.
     """
     uneven, flow, unknown = uneven and "error_sd" not in p and "shift" not in p, site.hydrograph, 0.0
+    days, sampled = _with_approaches(site) if fine else (site.days, np.arange(site.days.size))
     if uneven:
         halves, sd = site.driver.halved(p)
-        parts = components(np, p, filter_of(halves, flow.step / 2, site.driver.mean, site.days))
+        parts = components(np, p, filter_of(halves, flow.step / 2, site.driver.mean, days))
         gain = p["b"] * (1 - response_rates(p)._laplace(np, np.array([flow.step / 2])))
         into = site.days / flow.step % 1  # at the end of a cell, all of its flow has passed
-        spread = gain * sd[flow.cell(site.days)] * 4 * into * (1 - into) / (parts.means.sum(axis=1) + 1e-300)
-        unknown = np.sqrt(np.log1p(spread**2))
+        means = parts.means[sampled].sum(axis=1) + 1e-300
+        unknown = np.sqrt(np.log1p((gain * sd[flow.cell(site.days)] * 4 * into * (1 - into) / means) ** 2))
     else:
-        parts = components(np, p, exact_filter(site, p, site.days))
-    steps, factor = _transitions(parts, site.sampled.gaps), np.exp(log_factor(p, site.sampled))
+        parts = components(np, p, exact_filter(site, p, days))
+    steps, factor = _transitions(parts, np.diff(days, prepend=0.0)), np.exp(log_factor(p, site.sampled))
     out = np.empty((records, site.days.size))
 
     def one_record(row: int, rng: np.random.Generator) -> None:
-        out[row] = _advance(*steps, rng) * factor * lognormal_noise(p, site.sampled, rng)
+        out[row] = _advance(*steps, rng)[sampled] * factor * lognormal_noise(p, site.sampled, rng)
         out[row] *= rng.lognormal(-(unknown**2) / 2, unknown, site.days.size)
 
     for_each_path(one_record, records, seed, 0, None)
     return np.maximum(out, np.finfo(float).tiny)  # a gamma draw can underflow, and callers take logarithms
+
+
+def _with_approaches(site: Site) -> tuple[np.ndarray, np.ndarray]:
+    """The sample times with steps that shorten towards each, and where the samples are among them."""
+    before = site.days[1:, None] - site.driver.flood_duration * _APPROACH
+    merged = np.concatenate([site.days, before[before > site.days[:-1, None]]])
+    order = np.argsort(merged, kind="stable")
+    return merged[order], np.argsort(order)[: site.days.size]
 
 
 def lognormal_noise(p: Parameters, design: Design, rng: np.random.Generator) -> np.ndarray:
