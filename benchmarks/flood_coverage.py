@@ -19,7 +19,7 @@ def coverage(records: int = 30, years: float = 31) -> pd.DataFrame:
     for seed in range(records):
         with warnings.catch_warnings(action="ignore"):
             fit = fit_discharge(river.simulate(years, random_seed=seed), random_seed=seed, quick=True)
-        table, warned = fit.summary(), warned + bool(fit.problems)
+        table, warned = fit.summary(), warned + bool(fit.warnings)
         values = (getattr(river.floods, name) for name in table.index)
         truth = np.array([value() if callable(value) else value for value in values])
         errors = np.log(table[["mean", "paper"]].div(truth, axis=0)) ** 2

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import cqbayes as cq
 from cqbayes.cli import app
+from cqbayes.inference import graphs, nuts
 
 pytestmark = [pytest.mark.xdist_group("stationary"), pytest.mark.filterwarnings("ignore::cqbayes.FitWarning")]
 
@@ -44,7 +45,8 @@ def test_arviz_takes_the_predictive_groups(fit):
     assert az.plot_ppc_dist(fit.idata, num_samples=5, backend="matplotlib").viz["figure"].item().axes
 
 
-def test_too_few_draws_are_reported():
+def test_too_few_draws_are_reported(monkeypatch):
+    monkeypatch.setattr(nuts, "LONGEST", 1)
     with pytest.warns(cq.FitWarning, match="did not converge"):
         cq.fit(synthetic(), "paper", draws=50, random_seed=1)
 
@@ -105,3 +107,20 @@ def test_the_command_writes_three_files_and_does_not_overwrite_them(tmp_path):
     assert ",".join(table.columns) == "parameter,mean,sd,lower,upper,r_hat,ess_bulk,unit"
     assert {"a", "b", "sigma", "rate_scale", "rate_shape", "peak_lag"} <= set(table["parameter"])
     assert "--overwrite" in str(CliRunner().invoke(app, command).exception)
+
+
+def test_a_damaged_graph_in_the_cache_is_built_again(monkeypatch, tmp_path):
+    monkeypatch.setattr(graphs, "cache_folder", lambda: tmp_path)
+    found = []
+    for damage in (False, False, True):
+        monkeypatch.setattr(graphs, "_LOADED", {})
+        for path in tmp_path.iterdir() if damage else ():
+            path.write_bytes(path.read_bytes()[:1000])
+        found.append(cq.fit(synthetic(years=3), "paper", quick=True, draws=50, random_seed=1).summary())
+    assert found[0].equals(found[1]) and found[0].equals(found[2])
+    assert [path.stat().st_size > 1000 for path in tmp_path.iterdir()] == [True]
+
+
+def test_few_samples_get_a_note():
+    fit = cq.fit(synthetic(years=2, every=25), "paper", quick=True, draws=50, random_seed=1)
+    assert any("only 30 samples" in note for note in fit.notes)

@@ -9,6 +9,7 @@ from cqbayes.inference.calibration import MISFIT_LEVEL
 from cqbayes.inference.posterior import Posterior
 
 _SURE = 0.975
+_FEW_SAMPLES = 40
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,11 @@ def judge(
     if not problem:
         doubts, notes = _about_the_lag(posterior, free)
         warnings += doubts
+    if (size := posterior.site.days.size) < _FEW_SAMPLES:
+        notes.append(
+            f"With only {size} samples the priors count for much, and whatever the samples happened to miss "
+            "is missing from the intervals too."
+        )
     if quick:
         notes.insert(0, "This is a quick fit: the posterior is approximate, without NUTS.")
     return Verdict(tuple(warnings), tuple(notes), direction, not problem, moments_p, widening)

@@ -1,8 +1,8 @@
 """The posterior of the flood model, from a discharge record."""
 
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -40,12 +40,12 @@ _MOMENTS = {"mean": "m³/s", "variance": "m⁶/s²", "skewness": "", "excess_kur
 class DischargeFit:
     """The posterior of α, β, a1, a2 and a3, beside the paper's two-step estimate.
 
-    ``problems`` has a sentence for each check that failed, and ``notes`` for what was assumed.
+    ``warnings`` has a sentence for each check that failed, and ``notes`` for what was assumed.
     """
 
     idata: xr.DataTree
     paper_estimate: FloodModel
-    problems: tuple[str, ...]
+    warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
     @property
@@ -67,11 +67,11 @@ class DischargeFit:
 
     def __repr__(self) -> str:
         table = self.summary().to_string(float_format="{:.4g}".format)
-        return "\n".join(["Flood model of discharge", *self.problems, table, *self.notes])
+        return "\n".join(["Flood model of discharge", *self.warnings, table, *self.notes])
 
 
 def fit_discharge(
-    discharge: pd.Series | Record, *, random_seed: Seed = None, quick: bool = False, progressbar: bool = True
+    discharge: pd.Series | Record, *, random_seed: Seed = None, quick: bool = False, progress: bool = True
 ) -> DischargeFit:
     """Fit the flood model (37) to the moments and autocorrelation of daily mean discharge.
 
@@ -87,7 +87,7 @@ def fit_discharge(
         idata = xr.DataTree.from_dict({"posterior": to_dataset(_quantities(likelihood.model(np, points)), 1)})
         notes += ("This is a quick fit: its draws come from importance sampling, so they have no R-hat.",)
     else:
-        idata, shortfall = _nuts(likelihood, rng, progressbar)
+        idata, shortfall = _nuts(likelihood, rng, progress)
     return DischargeFit(idata, two_step_estimate(Hydrograph.of(series)), _warned(problems + shortfall), notes)
 
 
@@ -163,7 +163,7 @@ def _importance_sample(
 
 
 def _nuts(
-    likelihood: FloodLikelihood, rng: np.random.Generator, progressbar: bool
+    likelihood: FloodLikelihood, rng: np.random.Generator, progress: bool
 ) -> tuple[xr.DataTree, list[str]]:
     import pymc as pm
 
@@ -176,7 +176,7 @@ def _nuts(
             target_accept=0.9,
             initvals={"log": start},
             random_seed=rng,
-            progressbar=progressbar,
+            progressbar=progress,
             compute_convergence_checks=False,
         )
     points, steps = sampled.posterior["log"].to_numpy(), sampled.sample_stats.to_dataset()
@@ -193,5 +193,5 @@ def _quantities(model: FloodModel) -> dict[str, Any]:
 
 def _warned(problems: list[str]) -> tuple[str, ...]:
     for problem in problems:
-        warnings.warn(problem, FitWarning, stacklevel=3)
+        warn(problem, FitWarning, stacklevel=3)
     return tuple(problems)

@@ -68,9 +68,14 @@ def graphs(priors: Mapping[str, Prior], likelihood: Likelihood, data: Data) -> G
         model = likelihood.__module__, likelihood.__qualname__, list(priors.items())
         key = hashlib.sha256(repr(model).encode() + _code()).hexdigest()
         if key not in _LOADED:
-            path = Path(pytensor.config.base_compiledir, "numba", "cqbayes", f"{key}.graph")
+            path = cache_folder() / f"{key}.graph"
             _LOADED[key] = _read(path) or _kept(path, _build(priors, likelihood, data))
         return _LOADED[key]
+
+
+def cache_folder() -> Path:
+    """Inside PyTensor's cache, so that all who share that share this, and clearing that clears this."""
+    return Path(pytensor.config.base_compiledir, "numba", "cqbayes")
 
 
 @cache

@@ -17,12 +17,12 @@ from filelock import FileLock
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from cqbayes.inference.graphs import cache_folder
 from cqbayes.network.jobs import Settings, digest
 
 
 def _folder() -> Path:
-    """Inside the cache, so that all who share it share the locks, and clearing it clears the marks."""
-    folder = Path(pytensor.config.base_compiledir, "numba", "cqbayes")
+    folder = cache_folder()
     folder.mkdir(parents=True, exist_ok=True)
     return folder
 

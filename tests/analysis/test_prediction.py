@@ -85,7 +85,10 @@ def test_leave_one_out_is_a_density_in_the_samples_unit(river_fit):
     """Its value at a sample matches the predictive interval from a record without that sample."""
     samples, i = river_fit.record.concentration, 50
     without = cq.Record(river_fit.record.discharge, samples.drop(samples.index[i]))
-    row = cq.Fit(replace(river_fit._contents, record=without)).predict(samples.index[[i]]).iloc[0]
+    plain = cq.Model(correction=False)  # leave-one-out judges the model alone
+    row = (
+        cq.Fit(replace(river_fit._contents, record=without, model=plain)).predict(samples.index[[i]]).iloc[0]
+    )
     sd = np.log(row["upper"] / row["lower"]) / 3.29
     z = np.log(samples.iloc[i] / row["median"]) / sd
     density = np.exp(river_fit.idata["log_likelihood"]["concentration"][..., i]).mean()

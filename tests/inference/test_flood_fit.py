@@ -45,7 +45,7 @@ def test_the_posterior_finds_the_instantaneous_moments_behind_daily_means(quick)
         value = getattr(TRUTH, name)
         assert table.loc[name, "lower"] < (value() if callable(value) else value) < table.loc[name, "upper"]
     assert np.log(quick.floods.variance()).std() < PRIOR_SD[1] / 4
-    assert not quick.problems
+    assert not quick.warnings
     assert "quick fit" in repr(quick)
 
 
@@ -82,9 +82,9 @@ def test_the_pymc_model_has_the_density_that_the_quick_fit_samples():
 
 @pytest.mark.skipif(not os.environ.get("CQBAYES_SLOW"), reason="compiles for a minute: set CQBAYES_SLOW=1")
 def test_nuts_agrees_with_the_quick_fit(gappy, quick):
-    fit = fit_discharge(gappy, random_seed=1, progressbar=False)
+    fit = fit_discharge(gappy, random_seed=1, progress=False)
     ours, theirs = fit.summary(), quick.summary()
-    assert not fit.problems
+    assert not fit.warnings
     assert (abs(ours["mean"] - theirs["mean"]) < 0.2 * ours["sd"]).all()
 
 
