@@ -29,8 +29,7 @@ def check(site: Site, replicates: np.ndarray, ci_prob: float) -> Checks:
     records = np.vstack([site.samples.to_numpy(), replicates])
     statistics, logs = Statistics(site), np.log(records)
     y = statistics.deseasonalised(records / site.season.level)
-    semivariances = statistics.semivariances(y)
-    correlation = 1 - semivariances[:, 1:] / np.maximum(semivariances[:, :1], 1e-300)
+    correlation = statistics.correlations(y)
     # Scaled by each record's own level, which long memory leaves very uncertain.
     relative = y / y.mean(axis=1, keepdims=True)
     near = statistics.cross_lags[np.abs(statistics.cross_lags) <= curve_lags(site)[-1]]
@@ -38,6 +37,7 @@ def check(site: Site, replicates: np.ndarray, ci_prob: float) -> Checks:
     log_flow = np.log(site.hydrograph.at(site.days) / site.driver.mean + LEAST_OFFSET)
     months, by_month = _group_means(logs, np.asarray(site.samples.index.month))
     tested = {
+        "mean and variance": ("without the season", np.log([y.mean(axis=1), y.var(axis=1) + 1e-300]).T),
         "distribution": ("quantiles from 5 to 90%", np.quantile(logs, _QUANTILES, axis=1).T),
         "upper tail": ("the 95 and 99% quantiles", np.quantile(logs, _TAIL, axis=1).T),
         "autocorrelation": ("at log-spaced lags", correlation),

@@ -47,21 +47,11 @@ def power_scaling(draws: pd.DataFrame, log_density: np.ndarray) -> pd.Series:
     return pd.Series(shifts, draws.columns)
 
 
-def prior_table(
-    draws: pd.DataFrame, log_prior: pd.DataFrame, log_likelihood: pd.DataFrame | None
-) -> pd.DataFrame:
-    draws = draws.drop(
-        columns=["flow_shape", "flow_scale", "flow_variance"], errors="ignore"
-    )  # they have no prior
-    table = pd.DataFrame({"prior": power_scaling(draws, log_prior.sum(axis=1).to_numpy())})
-    verdict = np.full(len(table), "sensitive to the priors", dtype=object)
-    if log_likelihood is not None:
-        table["likelihood"] = power_scaling(draws, log_likelihood.sum(axis=1).to_numpy())
-        verdict = np.where(
-            table["likelihood"] >= SENSITIVE, "priors and data may conflict", "set by the priors"
-        )
-    table["diagnosis"] = np.where(table["prior"] >= SENSITIVE, verdict, "robust")
-    return table.rename_axis("parameter")
+def prior_table(draws: pd.DataFrame, log_prior: pd.DataFrame) -> pd.DataFrame:
+    no_prior = ["flow_shape", "flow_scale", "flow_variance"]
+    moved = power_scaling(draws.drop(columns=no_prior, errors="ignore"), log_prior.sum(axis=1).to_numpy())
+    diagnosis = np.where(moved >= SENSITIVE, "sensitive to the priors", "robust")
+    return pd.DataFrame({"prior": moved, "diagnosis": diagnosis}).rename_axis("parameter")
 
 
 def flattened(data: xr.Dataset, *, summed: bool = False) -> pd.DataFrame:

@@ -47,8 +47,7 @@ class Sensitivity:
         The share of the lag's variance due to each parameter that it depends on, and their rank
         correlation with it.
     priors
-        How far each posterior moves as all priors, or the likelihood, gain or lose weight. Above
-        0.05 counts as sensitive.
+        How far each posterior moves as all priors gain or lose weight. Above 0.05 counts as sensitive.
     """
 
     divergence: pd.DataFrame
@@ -103,7 +102,6 @@ def sensitivity(
     process: Process,
     parameters: xr.Dataset,
     log_prior: xr.Dataset,
-    log_likelihood: xr.Dataset | None = None,
     *,
     radius: float | None = None,
     ci_prob: float = 0.9,
@@ -128,7 +126,6 @@ def sensitivity(
     divergence, extremes, ball_notes = _balls(process, baseline, radius, ci_prob, tails)
     lags = draws["peak_lag"] if "peak_lag" in draws else np.resize(process._numbers().peak_lag(), len(draws))
     curve, curve_notes = credible_curve(process, baseline, np.asarray(lags), tails)
-    likelihood = None if log_likelihood is None else influence.flattened(log_likelihood, summed=True)
     return Sensitivity(
         divergence,
         (float(low), float(high)),
@@ -136,7 +133,7 @@ def sensitivity(
         extremes,
         _drivers(process, np.asarray(lags)),
         influence.prior_table(
-            draws.loc[:, draws.max() > draws.min()], influence.flattened(log_prior, summed=True), likelihood
+            draws.loc[:, draws.max() > draws.min()], influence.flattened(log_prior, summed=True)
         ),
         ci_prob,
         tuple(ball_notes + curve_notes),

@@ -117,6 +117,12 @@ class Statistics:
         totals = running_totals(y)
         return np.stack([pairs.semivariance(y, totals) for pairs in self.bins], axis=-1)
 
+    def correlations(self, y: np.ndarray) -> np.ndarray:
+        """In each bin, against the variance of its own samples: close pairs are often those of floods."""
+        squares = (y - y.mean(axis=-1, keepdims=True)) ** 2
+        own = np.stack([squares @ pairs.degree / (2 * pairs.count) for pairs in self.bins], axis=-1)
+        return (1 - self.semivariances(y) / np.maximum(own, 1e-300))[..., 1:]
+
     def __call__(self, records: np.ndarray) -> np.ndarray:
         y = self.deseasonalised(records)
         return stack(np, y @ self.linear, np.maximum(self.semivariances(y), 1e-12))

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _INTERVAL = "90% interval "
 _MEMORY_DRAWS = 400
 _FADED = 0.1  # the autocorrelation at which the past counts as forgotten
+_NARROWLY, _MANY_NARROW = 0.05, 3  # a p-value, and how many such are seldom chance
 
 
 def findings(fit: "Fit") -> list[str]:
@@ -125,6 +126,10 @@ def trust(fit: "Fit") -> str:
         also = "" if passed.all() else f", and fails {failed}"
         return f"Do not take this fit on trust: it has {count(len(fit.warnings), 'warning')}{also}.{quick}"
     sound = "reproduces the record's moments" if fit.quick else "converged, reproduces the record's moments"
+    narrow = passed.index[fit._checks.table["p_value"] <= _NARROWLY]
+    if passed.all() and narrow.size >= _MANY_NARROW:
+        listed = f"{narrow.size} of its {passed.size} predictive checks ({'; '.join(narrow)})"
+        return f"Use this fit with care: it raises no warning, but only narrowly passes {listed}.{quick}"
     if passed.all():
         return f"The fit gives no reason for doubt: it {sound} and passes all its predictive checks.{quick}"
     return f"Use this fit with care: it raises no warning, but fails {failed}.{quick}"

@@ -29,12 +29,12 @@ def dataset(**values):
     return xr.Dataset({name: (("chain", "draw"), value.reshape(2, -1)) for name, value in values.items()})
 
 
-LOG_PRIOR, LOG_LIKELIHOOD = dataset(a=-(Z[3] ** 2) / 2), dataset(all=-(Z[0] ** 2) / 2)
+LOG_PRIOR = dataset(a=-(Z[3] ** 2) / 2)
 
 
 def analyse(process, **options):
     parameters = dataset(a=LONG.a, rate_scale=SCALE, peak_lag=process._numbers().peak_lag())
-    return sensitivity(process, parameters, LOG_PRIOR, LOG_LIKELIHOOD, **options)
+    return sensitivity(process, parameters, LOG_PRIOR, **options)
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +97,7 @@ def test_power_scaling_is_arviz_s(result):
     groups = {"posterior": dataset(a=LONG.a, rate_scale=SCALE), "log_prior": LOG_PRIOR}
     expected = psense(xr.DataTree.from_dict(groups)).to_pandas()
     assert result.priors["prior"][expected.index].to_numpy() == pytest.approx(expected.to_numpy())
-    assert result.priors["diagnosis"][["a", "rate_scale"]].tolist() == ["set by the priors", "robust"]
+    assert result.priors["diagnosis"][["a", "rate_scale"]].tolist() == ["sensitive to the priors", "robust"]
 
 
 def test_a_single_rate_gives_the_relative_change_and_says_so():

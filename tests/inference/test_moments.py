@@ -28,6 +28,17 @@ def test_semivariances_match_a_loop_over_pairs():
         assert pairs.semivariance(y, running_totals(y)) == pytest.approx(np.mean(squares) / 2)
 
 
+def test_correlations_match_a_loop_when_close_pairs_vary_most():
+    days = np.sort(np.concatenate([np.arange(5, 1000, 10), np.arange(6, 1000, 50)]))
+    times = pd.Timestamp("1991-01-01") + pd.to_timedelta(days, "D")
+    record = cq.published("TN").simulate(3, times=times, random_seed=1)
+    statistics, y = Statistics(Site.of(record)), np.select([days % 50 == 5, days % 50 == 6], [3.0, -2.0], 0.0)
+    found, y = statistics.correlations(y), y - y.mean()
+    for pairs, value in zip(statistics.bins[1:], found, strict=True):
+        a, b = np.array([(y[i], y[j]) for i in range(y.size) for j in range(pairs.first[i], pairs.last[i])]).T
+        assert value == pytest.approx(2 * a @ b / (a @ a + b @ b))
+
+
 @pytest.mark.parametrize("change", [{}, {"rate_scale": 2.0, "b": 0.03, "sigma": 0.3}])
 def test_expected_statistics_match_simulated_records_at_irregular_times(change):
     times = pd.Timestamp("1991-01-02") + pd.to_timedelta(np.random.default_rng(1).uniform(0, 1000, 150), "D")

@@ -67,6 +67,13 @@ def test_a_doubtful_fit_has_no_lag_and_is_not_trusted(doubtful_fit):
     assert "quick fit" in trust
 
 
+@pytest.mark.parametrize(("narrow", "words"), [(2, "no reason for doubt"), (3, "only narrowly passes 3")])
+def test_several_narrow_passes_call_for_care(paper_fit, variant, narrow, words):
+    fit = variant(paper_fit)
+    fit._checks.table["p_value"] = np.where(np.arange(len(fit.check())) < narrow, 0.03, 0.5)
+    assert words in findings(fit)[-1]
+
+
 def test_the_memory_is_where_the_autocorrelation_is_a_tenth(river_fit):
     first = map_leaves(lambda x: np.ravel(x)[0], river_fit.process)
     assert first._numbers().autocorrelation(_memory_days(river_fit)[0]) == pytest.approx(0.1, rel=0.01)

@@ -55,7 +55,7 @@ def test_public_tensors_give_the_same_moments(site):
 
 
 @pytest.mark.parametrize("p", [PAPER, {k: v for k, v in RIVER.items() if k not in ("drift_sd", "error_sd")}])
-def test_both_simulators_have_the_conditional_moments(site, p):
+def test_the_simulators_have_the_conditional_moments(site, p):
     driver, step = site.driver.shifted(p)
     driver = np.repeat(driver, round(2 * step))  # half days, which end at noon
     stepped = memory_paths(
@@ -68,9 +68,10 @@ def test_both_simulators_have_the_conditional_moments(site, p):
         at_end=True,
         nodes=12,
     )
-    jumped = replicate(site, p, 1500, 2, uneven=False) / np.exp(log_factor(p, site.sampled))
+    factor = np.exp(log_factor(p, site.sampled))
+    jumped = [replicate(site, p, 1500, 2, uneven=False, fine=fine) / factor for fine in (False, True)]
     mean, variance, following = moments(site, p)
-    for paths in (stepped[:, (2 * site.days).astype(int) - 1], jumped):
+    for paths in (stepped[:, (2 * site.days).astype(int) - 1], *jumped):
         z = (paths - mean) / np.sqrt(variance)
         assert np.abs(z.mean(axis=0)).max() < 0.12
         assert z.var(axis=0).mean() == pytest.approx(1, abs=0.05)
