@@ -130,6 +130,9 @@ def main() -> None:
     table["of the peer's time"] = (table["seconds"] / table.loc["peer", "seconds"])[table["peak MB"].notna()]
     for name, row in table[~table.index.str.startswith("warm-up")].iterrows():
         print(f"{name}: " + ", ".join(f"{key} {value:.3g}" for key, value in row.dropna().items()))
+    seconds = table["seconds"]
+    print(f"lamprey_no3 over maumee_tn: {seconds['river, quick, lamprey_no3'] / seconds['river, quick']:.2f}")
+    print(f"an empty cache adds {seconds['river, quick, empty cache'] - seconds['river, quick']:.0f} s")
 
 
 if __name__ == "__main__":
