@@ -89,8 +89,11 @@ def paths_scaling(paths: int = 20, threads: int | None = None) -> dict[str, floa
     flow = discharge_paths(RIVER.floods, DAYS, 1.0, seed=1)[0]
 
     def cost(count: int) -> np.ndarray:
+        def run() -> None:
+            memory_paths(RIVER.process, flow, 1.0, seed=1, paths=count, threads=threads)
+
         tracemalloc.start()
-        taken = seconds(lambda: memory_paths(RIVER.process, flow, 1.0, seed=1, paths=count, threads=threads))
+        taken = np.median([seconds(run) for _ in range(3)])
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return np.array([taken, peak])

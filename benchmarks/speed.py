@@ -2,7 +2,7 @@
 
     pip install ".[benchmark]"; CQBAYES_DATA=folder python benchmarks/speed.py
 
-Each finished measurement is kept in results/speed.jsonl; delete that file to start anew. Unix only.
+Each finished measurement is kept in results/speed.jsonl; delete that file to start anew. Linux only.
 """
 
 import os
@@ -32,17 +32,21 @@ model = wrtds.WRTDS(flow, samples.assign(ConcHigh=samples["ConcLow"]))
 model.fit()
 model.kalman(seed=1)
 """
+# From a small process, since a child's peak memory starts at its parent's.
+MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 LAGS = np.linspace(0, 49, 50)
 TN = np.array([0.3844, 0.01684, 0.5412, 0.5355, 0.3482, 0.752, 1.608])
 
 
 def whole_process(*arguments: object, environment: dict[str, str] | None = None) -> dict[str, float]:
-    start, command = time.perf_counter(), [sys.executable, *map(str, arguments)]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | (environment or {}))
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return {"seconds": time.perf_counter() - start, "peak MB": usage.ru_maxrss / 1e3}
+    command = [sys.executable, "-c", MEASURE, sys.executable, *map(str, arguments)]
+    seconds, peak = subprocess.check_output(command, env=os.environ | (environment or {})).split()
+    return {"seconds": float(seconds), "peak MB": int(peak) / 1e3}
 
 
 def fit_command(river: str, *options: str, cold: bool = False) -> dict[str, float]:

@@ -29,3 +29,11 @@ def river_fit():
 def paper_fit():
     """A NUTS fit of the paper's model to the same record, with the stationary likelihood."""
     return cq.load(Path(__file__).parent / "saved" / "paper-v1.nc")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The report's tests share rendered reports, so one worker takes them all."""
+    for item in items:
+        if item.path.parent.name == "reporting":
+            item.add_marker(pytest.mark.xdist_group("reporting"))

@@ -109,16 +109,20 @@ def test_the_command_writes_three_files_and_does_not_overwrite_them(tmp_path):
     assert "--overwrite" in str(CliRunner().invoke(app, command).exception)
 
 
-def test_a_damaged_graph_in_the_cache_is_built_again(monkeypatch, tmp_path):
+def test_a_graph_comes_from_the_cache_unless_that_is_damaged(monkeypatch, tmp_path):
+    built, builds = graphs.Graphs(None, None, ("data",), ("a",), {"a": 1}), []
     monkeypatch.setattr(graphs, "cache_folder", lambda: tmp_path)
-    found = []
-    for damage in (False, False, True):
+    monkeypatch.setattr(graphs, "_build", lambda *_: builds.append(1) or built)
+    for priors, damage, expected in [
+        ({"a": 1.0}, 0, 1),
+        ({"a": 1.0}, 0, 1),
+        ({"a": 1.0}, 1, 2),
+        ({"a": 2.0}, 0, 3),
+    ]:
         monkeypatch.setattr(graphs, "_LOADED", {})
         for path in tmp_path.iterdir() if damage else ():
-            path.write_bytes(path.read_bytes()[:1000])
-        found.append(cq.fit(synthetic(years=3), "paper", quick=True, draws=50, random_seed=1).summary())
-    assert found[0].equals(found[1]) and found[0].equals(found[2])
-    assert [path.stat().st_size > 1000 for path in tmp_path.iterdir()] == [True]
+            path.write_bytes(path.read_bytes()[:20])
+        assert (graphs.graphs(priors, max, {}), len(builds)) == (built, expected)
 
 
 def test_few_samples_get_a_note():

@@ -24,7 +24,7 @@ from cqbayes.theory.parameters import Parameters, select
 from cqbayes.theory.semiseparable import OBSERVED
 from cqbayes.theory.site import Design, Site
 
-_FIRST_RECORDS, _RECORDS = 30, 149
+_FIRST_RECORDS, _RECORDS, _MOST_RECORDS, _SIMULATED_SAMPLES = 30, 149, 800, 100_000
 _LEVEL_TOLERANCE = 0.05  # in ln C
 _BLOCKS, _SMALLEST_BLOCK = 80, 4
 
@@ -83,7 +83,9 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
     bias, simulated = np.zeros(density.size), np.eye(density.size)
     if flexible:
         records = simulate(bias, _RECORDS)
-    for count in () if flexible else (_FIRST_RECORDS, _RECORDS):
+    # Few samples give heavy-tailed scores, whose covariance needs more records. Those are cheap to make.
+    last = int(np.clip(_SIMULATED_SAMPLES // site.days.size, _RECORDS, _MOST_RECORDS))
+    for count in () if flexible else (_FIRST_RECORDS, last):
         records = simulate(bias, count)
         scores = np.array([score(**_samples(np.maximum(y, site.limits), y < site.limits)) for y in records])
         scores = scores[np.isfinite(scores).all(axis=1)]

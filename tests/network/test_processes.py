@@ -14,7 +14,8 @@ import xarray as xr
 import cqbayes as cq
 from cqbayes.network import cluster, store
 
-pytestmark = [pytest.mark.xdist_group("network"), pytest.mark.filterwarnings("ignore::cqbayes.FitWarning")]
+# The workers fit the stationary model, so they run where it is compiled already.
+pytestmark = [pytest.mark.xdist_group("stationary"), pytest.mark.filterwarnings("ignore::cqbayes.FitWarning")]
 
 
 def test_local_workers_have_one_thread_and_only_a_task_that_kills_them_fails():
