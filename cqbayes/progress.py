@@ -1,6 +1,7 @@
 """Telling the user what a fit is doing, on standard error."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
@@ -20,6 +21,7 @@ def progress_display(shown: bool | None) -> Iterator[Callable[[str, float], None
     live = shown and console.is_terminal and not console.is_jupyter
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     tasks: dict[str, TaskID] = {}
+    lock = threading.Lock()
     display: Any = Progress(*columns, console=console, transient=True) if live else nullcontext()
     with display as bars:
 
@@ -34,4 +36,8 @@ def progress_display(shown: bool | None) -> Iterator[Callable[[str, float], None
             if bars and done:
                 bars.update(tasks[stage], total=1, completed=done)
 
-        yield update
+        def in_turn(stage: str, done: float) -> None:
+            with lock:  # each chain reports from its own thread
+                update(stage, done)
+
+        yield in_turn
