@@ -35,6 +35,7 @@ def test_leading_and_diluting_rivers(power, delay, direction):
     summary = fit.summary()
     assert (fit.direction, fit.likelihood, fit.probability_trailing) == (direction, "conditional", delay > 0)
     assert summary.loc["peak_lag", "mean"] == pytest.approx(delay, abs=0.3)
+    assert any("a quarter of that step" in note for note in fit.notes)
     assert fit.sample_lag().peak == pytest.approx(delay, abs=0.5)
 
 

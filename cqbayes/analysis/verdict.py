@@ -10,6 +10,7 @@ from cqbayes.inference.posterior import Posterior
 
 _SURE = 0.975
 _FEW_SAMPLES = 40
+_QUICK_RESPONSE = 2.0  # the mean decay rate, per time step
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ def _link(posterior: Posterior, free: SampleLag) -> tuple[str, str | None]:
 
 def _about_the_lag(posterior: Posterior, free: SampleLag) -> tuple[list[str], list[str]]:
     step, warnings, notes = posterior.site.time_resolution, [], []
-    lower, middle, upper = np.quantile(posterior.draws["peak_lag"], [0.05, 0.5, 0.95])
+    draws = posterior.draws
+    lower, middle, upper = np.quantile(draws["peak_lag"], [0.05, 0.5, 0.95])
     supported = f"{free.lower:.2g} to {free.upper:.2g} days"
     # The sample curve is known only at whole steps, so half of one is no disagreement.
     if lower > free.upper + step / 2 or upper < free.lower - step / 2:
@@ -98,9 +100,14 @@ def _about_the_lag(posterior: Posterior, free: SampleLag) -> tuple[list[str], li
             f"The record's time step of {step * 24:.3g} hours is too coarse to resolve a lag this short. "
             "Its size and sign rest on the model, and on when in that step the samples were taken."
         )
+    elif np.median(draws["rate_scale"] * draws.get("rate_shape", 1.0)) * step > _QUICK_RESPONSE:
+        notes.append(
+            f"Concentration answers flow within the record's time step of {step * 24:.3g} hours, so the lag "
+            "may be off by a quarter of that step, which its interval leaves out."
+        )
     if posterior.model._can_lead:
         limit = posterior.site.driver.longest_shift
-        if np.median(np.abs(posterior.draws["shift"])) > 0.9 * limit:
+        if np.median(np.abs(draws["shift"])) > 0.9 * limit:
             warnings.append(
                 f"The shift is pressed against its limit of {limit:.2g} days, so the lag may be larger."
             )
