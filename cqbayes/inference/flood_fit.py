@@ -181,10 +181,11 @@ def _nuts(
         )
     points, steps = sampled.posterior["log"].to_numpy(), sampled.sample_stats.to_dataset()
     posterior = to_dataset(_quantities(likelihood.model(np, np.vstack(points))), CHAINS)
-    faults = [
-        f"The sampler is in doubt: {fault}." for fault in sampling_faults(diagnostics(posterior), steps)
-    ]
-    return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": steps}), faults
+    faults = sampling_faults(diagnostics(posterior))
+    if divergences := int(steps["diverging"].sum()):  # this sampler has no rerun, so any is reported
+        faults.append(f"{divergences} transitions diverged")
+    idata = xr.DataTree.from_dict({"posterior": posterior, "sample_stats": steps})
+    return idata, [f"The sampler is in doubt: {fault}." for fault in faults]
 
 
 def _quantities(model: FloodModel) -> dict[str, Any]:
