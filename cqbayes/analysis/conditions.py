@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from cqbayes.data.hydrograph import YEAR
-from cqbayes.theory.driver import LEAST_OFFSET, recent_mean, spline
+from cqbayes.theory.driver import recent_mean, spline
 from cqbayes.theory.site import Design, Site
 
 _FINE, _BROAD = 0.7, 1.5  # between the knots of splines, in sds of ln Q
@@ -26,7 +26,7 @@ class Conditions:
     @classmethod
     def of(cls, site: Site, days: np.ndarray, design: Design) -> Self:
         flow, duration = site.hydrograph, site.driver.flood_duration
-        logs = np.log(flow.values / site.driver.mean + LEAST_OFFSET)
+        logs = site.driver._log_flow
         x = np.nan_to_num((logs - np.nanmean(logs)) / np.nanstd(logs))
         rates = 1 / np.array([duration / 4, duration, 4 * duration, 100 + 4 * duration, YEAR])
         reach = max(round(duration / 6 / flow.step), 1) * flow.step

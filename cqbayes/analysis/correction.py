@@ -79,7 +79,6 @@ class Correction:
     Each draw thus gets the surface that makes up for its own departure from the samples.
     """
 
-    samples: Timeline
     noise: _Noise
     gain: np.ndarray
     root: np.ndarray
@@ -105,7 +104,7 @@ class Correction:
                 errors = rng.standard_normal((2, sizes.size)) @ root.T
                 residuals = scored.residuals - (gain @ white + np.vstack([errors, -errors])) @ basis
                 noise = _refitted(noise, samples, scored.terms, residuals)
-        return cls(samples, noise, gain, root)
+        return cls(noise, gain, root)
 
     def scored(self, timeline: Timeline, p: Parameters, normals: np.ndarray) -> Scored:
         """``timeline.scored(p)`` with the surface that these ``normals`` draw, and the refitted noise."""

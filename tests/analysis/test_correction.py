@@ -66,5 +66,5 @@ def test_close_samples_show_whether_errors_last(river_fit):
         noisy = cq.Record(record.discharge, record.concentration * np.exp(errors))
         predictor = cq.Fit(replace(river_fit._contents, record=noisy))._predictor
         noise = predictor.correction.noise
-        carried[name] = noise.lasting * np.exp(-noise.fades(predictor.correction.samples)[1])
+        carried[name] = noise.lasting * np.exp(-noise.fades(Timeline.of(predictor.posterior.site))[1])
     assert carried["white"] < 0.2 < 0.4 < carried["lasting"]
