@@ -1,6 +1,7 @@
 """The memory process M and the discharge that drives it."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -70,28 +71,33 @@ class Process:
 
     def mean(self) -> Value:
         """E[M] = a + b·Q̄, equation (9)."""
-        return self._tensors().mean()
+        return self._tensors.mean()
 
     def variance(self) -> Value:
         """V[M] = σ²/2·E[M] + b²·V̄·I(0), equation (10)."""
-        return self._tensors().variance()
+        return self._tensors.variance()
 
     def autocorrelation(self, lags: Value) -> Value:
         """Corr(M(t), M(t + h)), equations (11) to (13)."""
-        return self._tensors().autocorrelation(lags)
+        return self._tensors.autocorrelation(lags)
 
     def cross_covariance(self, lags: Value) -> Value:
         """λ(h) = Cov(Q(t), M(t + h)) in m³/s, for h of either sign, equations (15) to (17)."""
-        return self._tensors().cross_covariance(lags)
+        return self._tensors.cross_covariance(lags)
 
     def peak_lag(self) -> Value:
         """The lag in days at which λ is greatest. Positive means that M trails Q."""
-        return self._tensors().peak_lag()
+        return self._tensors.peak_lag()
 
+    @cached_property
     def _tensors(self) -> Moments:
+        """One for all the moments, so that their gradients share its matrix products."""
         import pytensor.tensor as pt
 
         return Moments(self, pt)
+
+    def __getstate__(self) -> dict[str, Value]:
+        return {name: value for name, value in vars(self).items() if name != "_tensors"}
 
     def _numbers(self) -> Moments:
         return Moments(self, np)

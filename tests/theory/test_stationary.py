@@ -1,5 +1,6 @@
 import itertools
 import json
+import pickle
 
 import numpy as np
 import pytensor
@@ -168,3 +169,10 @@ def test_values_outside_the_supported_range_are_errors():
     variance = Process(0.3, 0.02, 0.5, GammaRates(shape, 1.0), HII).variance()
     with pytest.raises(ValueError, match=r"shape must be from 0\.1 to 40"):
         variance.eval({shape: 500.0}, mode="FAST_COMPILE")
+
+
+def test_a_process_can_be_pickled_after_use():
+    mean = TN.mean().eval(mode="FAST_COMPILE")
+    copy = pickle.loads(pickle.dumps(TN))
+    assert copy == TN
+    assert copy.mean().eval(mode="FAST_COMPILE") == mean
