@@ -22,12 +22,11 @@ import pytensor.tensor as pt
 from pymc.pytensorf import join_nonshared_inputs
 from pytensor.compile.mode import Mode, get_mode
 from pytensor.graph.replace import graph_replace, vectorize_graph
-from pytensor.link.numba.dispatch.basic import numba_njit
-from pytensor.link.numba.linker import NumbaLinker
 
 from cqbayes.errors import InputError
 from cqbayes.files import write_together
 from cqbayes.inference import variables
+from cqbayes.inference.linker import Linker
 from cqbayes.inference.priors import Custom, Prior
 from cqbayes.theory.arrays import Value
 
@@ -48,14 +47,6 @@ class Graphs(NamedTuple):
     data: tuple[str, ...]
     free: tuple[str, ...]
     sizes: dict[str, int]  # of the PyMC variables, in the order that they have in a point
-
-
-class _ThreadedLinker(NumbaLinker):
-    """Releases the interpreter lock, so that the sampler's chains run side by side."""
-
-    def jit_compile(self, fn_and_cache: tuple[Any, str | None]) -> Any:
-        function, key = fn_and_cache
-        return numba_njit(function.py_func, final_function=True, cache=key is not None, nogil=True)
 
 
 _LOADED: dict[str, Graphs] = {}
@@ -116,10 +107,7 @@ def _build(priors: Mapping[str, Prior], likelihood: Likelihood, data: Data) -> G
     outputs, x = join_nonshared_inputs(shapes, outputs, model.value_vars)
     logp, *described = graph_replace(outputs, arguments, strict=False)
     logp, many = pm.pytensorf.rewrite_pregrad(logp), pt.matrix("draws")
-    mode, unused = (
-        Mode(_ThreadedLinker(), get_mode("NUMBA").provided_optimizer),
-        {"on_unused_input": "ignore"},
-    )
+    mode, unused = Mode(Linker(), get_mode("NUMBA").provided_optimizer), {"on_unused_input": "ignore"}
     for variable in shared.values():  # the cache must not keep a record's tables
         variable.set_value(np.zeros((0,) * variable.ndim, variable.dtype))
     return Graphs(

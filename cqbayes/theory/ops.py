@@ -76,7 +76,8 @@ class _Forward(_Kernel):
     @staticmethod
     def run(values: Any, status: Any, *c: Any) -> Any:
         decays, ahead, behind = assemble(_c(c[0]), _c(c[1]), _c(c[2]), _c(c[3]), _c(c[4]), _c(c[5]))
-        found = forward(_c(values), _c(status), decays, ahead, behind, _c(c[6]), True)
+        keep = np.bool_(True)  # for a literal, Numba would compile the filter a second time
+        found = forward(_c(values), _c(status), decays, ahead, behind, _c(c[6]), keep)
         return found[0], found[1], found[2], found[3], decays, ahead
 
     def connection_pattern(self, node: Apply) -> list[list[bool]]:

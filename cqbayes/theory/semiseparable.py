@@ -15,7 +15,7 @@ from cqbayes.theory.arrays import Value
 
 OBSERVED, CENSORED, UNSEEN = 0, 1, 2
 _FAST = {"contract", "reassoc", "arcp", "nsz"}
-kernel = njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
+kernel = njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy", no_cfunc_wrapper=True)
 
 
 class Covariance(NamedTuple):
