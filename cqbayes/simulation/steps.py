@@ -116,14 +116,20 @@ def advance_compiled(
 ) -> None:
     """The same for one path."""
     constant, gain, exact, (decay, floor, inflow, scale) = parts
+    level, normal, uniform, drawn = np.zeros((4, len(m)))
     for cell in range(len(out)):
+        for i in range(len(m)):
+            level[i] = constant[i] + gain[i] * driver[cell]
         for substep in range(substeps[1]):
             for i in range(len(m)):
-                level = constant[i] + gain[i] * driver[cell]
-                step = Step(decay[i], floor[i], inflow[i], scale[i])
                 if exact[i]:
-                    m[i] = exact_step(m[i], level, step, rng)
+                    drawn[i] = exact_step(m[i], level[i], Step(decay[i], floor[i], inflow[i], scale[i]), rng)
                 else:
-                    m[i] = _abi_jaber(m[i], level, step, rng.standard_normal(), rng.random())
+                    normal[i], uniform[i] = rng.standard_normal(), rng.random()
+            # Apart from the random draws, and without a branch, so that it runs on vector instructions.
+            for i in range(len(m)):
+                step = Step(decay[i], floor[i], inflow[i], scale[i])
+                moved, kept = _abi_jaber(m[i], level[i], step, normal[i], uniform[i]), drawn[i]
+                m[i] = kept if exact[i] else moved
             if substep + 1 == substeps[0]:
                 out[cell] = m.sum()
