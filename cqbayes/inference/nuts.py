@@ -105,7 +105,8 @@ def _run(
 
     def logp(z: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = density(shape.x + shape.root @ z)
-        return value, gradient @ shape.root
+        with np.errstate(invalid="ignore"):  # nutpie counts an overflowed gradient as a divergence
+            return value, gradient @ shape.root
 
     def run_chain(chain: int) -> Any:
         def report(states: list[Any]) -> None:

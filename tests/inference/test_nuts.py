@@ -61,3 +61,12 @@ def test_divergences_bring_smaller_steps():
     points, stats = run(funnel, 300, size=2, cheap=True)
     assert not stats["diverging"].any()
     assert points[..., 0].var() == pytest.approx(2, rel=0.25)
+
+
+def test_an_overflow_far_out_is_a_divergence_and_no_warning(recwarn):
+    def walled(x):
+        return (-x @ x / 2, -x) if x[0] < 3 else (-np.inf, np.array([np.inf, -np.inf]))
+
+    points, stats = run(walled, 100, size=2)
+    assert points[..., 0].max() < 3 and stats["diverging"].any()
+    assert not [warning for warning in recwarn if "invalid value" in str(warning.message)]
