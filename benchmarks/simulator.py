@@ -88,19 +88,22 @@ def paths_scaling(paths: int = 20, threads: int | None = None) -> dict[str, floa
     """The growth of time and of peak memory with ten times the paths."""
     flow = discharge_paths(RIVER.floods, DAYS, 1.0, seed=1)[0]
 
-    def cost(count: int) -> np.ndarray:
-        def run() -> None:
+    def run(count: int, times: int = 1) -> None:
+        for _ in range(times):
             memory_paths(RIVER.process, flow, 1.0, seed=1, paths=count, threads=threads)
 
+    def peak(count: int) -> int:
         tracemalloc.start()
-        taken = np.median([seconds(run) for _ in range(3)])
-        peak = tracemalloc.get_traced_memory()[1]
+        run(count)
+        found = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        return np.array([taken, peak])
+        return found
 
-    memory_paths(RIVER.process, flow[:2], 1.0, seed=1)  # compiles
-    few, many = cost(paths), cost(10 * paths)
-    return {"time ratio": many[0] / few[0], "memory ratio": many[1] / few[1], "peak MB": many[1] / 1e6}
+    run(1)  # compiles
+    # Stretches of equal length, in turn, so that a drift in the machine's speed cancels.
+    ratios = [10 * seconds(lambda: run(10 * paths)) / seconds(lambda: run(paths, 10)) for _ in range(5)]
+    few, many = peak(paths), peak(10 * paths)
+    return {"time ratio": float(np.median(ratios)), "memory ratio": many / few, "peak MB": many / 1e6}
 
 
 if __name__ == "__main__":

@@ -49,6 +49,12 @@ def whole_process(*arguments: object, environment: dict[str, str] | None = None)
     return {"seconds": float(seconds), "peak MB": int(peak) / 1e3}
 
 
+def short_command(*arguments: object) -> dict[str, float]:
+    """The median of five runs, since one is mostly noise."""
+    runs = [whole_process("-m", "cqbayes", *arguments) for _ in range(5)]
+    return sorted(runs, key=lambda run: run["seconds"])[2]
+
+
 def fit_command(river: str, *options: str, cold: bool = False) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as out:
         empty = {"NUMBA_CACHE_DIR": f"{out}/numba", "PYTENSOR_FLAGS": f"base_compiledir={out}/pytensor"}
@@ -120,8 +126,8 @@ def main() -> None:
         "warm-up, river": partial(fit_command, "choptank_no3", *quick),
         "river, quick": partial(fit_command, "maumee_tn", *quick),
         "river, quick, lamprey_no3": partial(fit_command, "lamprey_no3", *quick),
-        "--help": partial(whole_process, "-m", "cqbayes", "--help"),
-        "inspect": partial(whole_process, "-m", "cqbayes", "inspect", samples, "--as", "samples"),
+        "--help": partial(short_command, "--help"),
+        "inspect": partial(short_command, "inspect", samples, "--as", "samples"),
         "four moments with gradients": moments,
         "simulator": simulator.simulator_speed,
         "ten times the paths": simulator.paths_scaling,
