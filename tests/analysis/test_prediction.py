@@ -73,12 +73,14 @@ def test_free_paths_look_like_the_record_and_follow_the_seed(river_fit):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_new_hydrographs_drive_their_own_paths(river_fit):
-    paths = river_fit.simulate(12, hydrograph="new")
+    """Path by path, so that no one flood decides, and on ten-day means, which average out the noise."""
+    paths = river_fit.simulate(100, hydrograph="new").coarsen(time=10, boundary="trim").mean()
     own, other = (
-        np.corrcoef(paths.values.ravel(), np.roll(paths["discharge"].values, k, 0).ravel())[0, 1]
-        for k in (0, 1)
+        np.mean([np.corrcoef(pair)[0, 1] for pair in zip(paths.values, flows, strict=True)])
+        for flows in (paths["discharge"].values, np.roll(paths["discharge"].values, 1, axis=0))
     )
-    assert own > 0.2 > abs(other)
+    assert own > 0.2
+    assert abs(other) < 0.05
 
 
 def test_leave_one_out_is_a_density_in_the_samples_unit(river_fit):
