@@ -3,6 +3,8 @@
 from typing import Any
 
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from pytensor import config
 from pytensor.link.numba.cache import CACHED_SRC_FUNCTIONS
 from pytensor.link.numba.dispatch.basic import (
@@ -27,6 +29,27 @@ def _compile(op: _PlainDot, **_: Any) -> tuple[Any, int]:
     return dot, 1  # the cache sees this number, and not the source
 
 
+class _SealedLibrary(JITCodeLibrary):
+    """Machine code that calls only its own copies of the inner functions.
+
+    Otherwise the run that compiles calls earlier copies, which were optimised apart and round differently.
+    A seed would then give one result in that run and another in every later one.
+    """
+
+    def _optimize_final_module(self) -> None:
+        super()._optimize_final_module()
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+
+
+class _SealedCompiler(Compiler):
+    def compile_extra(self, func: Any) -> Any:
+        self.state.library = _SealedLibrary(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(func)
+
+
 class Linker(NumbaLinker):
     def accept(self, fgraph: Any, *args: Any, **kwargs: Any) -> Any:
         for node in fgraph.toposort():
@@ -44,6 +67,7 @@ class Linker(NumbaLinker):
         if key is not None:
             # Numba names its cache after the source file, and this one's name is random.
             source.__code__ = source.__code__.replace(co_filename="<string>")
-            CACHED_SRC_FUNCTIONS[source] = f"{key}_whole_fastmath{int(config.numba__fastmath)}"
+            CACHED_SRC_FUNCTIONS[source] = f"{key}_sealed_fastmath{int(config.numba__fastmath)}"
         cache = key is not None and config.numba__cache
-        return numba_njit(source, final_function=True, no_cfunc_wrapper=True, cache=cache, nogil=True)
+        options = {"no_cfunc_wrapper": True, "nogil": True, "pipeline_class": _SealedCompiler}
+        return numba_njit(source, final_function=True, cache=cache, **options)

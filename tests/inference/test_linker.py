@@ -31,3 +31,14 @@ def test_a_graph_is_compiled_once_and_frees_the_interpreter():
     code = again.vm.jit_fn
     assert (sum(code.stats.cache_hits.values()), sum(code.stats.cache_misses.values())) == (1, 0)
     assert code.targetoptions["nogil"]
+
+
+def test_fresh_code_cannot_call_copies_that_were_compiled_earlier():
+    """A weak definition gives way to an earlier one, which cached code in a new process does not have."""
+    square = np.eye(3)
+    with pytensor.config.change_flags(numba__cache=False):
+        function = compiled(7.0)
+        function(square, square)
+    (code,) = function.vm.jit_fn.inspect_llvm().values()
+    assert "define internal" in code
+    assert "define linkonce_odr" not in code
