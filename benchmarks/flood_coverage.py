@@ -9,8 +9,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from cqbayes.inference.flood_fit import fit_discharge
-from cqbayes.inference.published import published
+from cqbayes.discharge.flood_fit import fit_discharge
+from cqbayes.paper.published import published
 
 
 def coverage(records: int = 30, years: float = 31) -> pd.DataFrame:

@@ -36,7 +36,7 @@ def write(path: Path, layout: str, rows: int) -> None:
 
 
 def measure(path: str) -> None:
-    from cqbayes.data.inspection import inspect_file
+    from cqbayes.readers.inspection import inspect_file
 
     start, work = time.perf_counter(), time.process_time()
     values = inspect_file(path, flow=True)["values"]

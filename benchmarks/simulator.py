@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
-from cqbayes.inference.published import published
+from cqbayes.paper.published import published
 from cqbayes.reproduction.quadrature import with_paper_rule
 from cqbayes.simulation.concentration import memory_paths
-from cqbayes.simulation.discharge import discharge_paths
+from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.simulation.steps import abi_jaber_coefficients, abi_jaber_step
 from cqbayes.theory.floods import averaged_moments
 

@@ -8,14 +8,15 @@ from cqbayes.errors import FitWarning, InputError
 
 if TYPE_CHECKING:
     from cqbayes import plots, reproduction
-    from cqbayes.analysis.scale_curve import scale_sensitivity
-    from cqbayes.data import Record, read_record
+    from cqbayes.diagnostics.scale_curve import scale_sensitivity
+    from cqbayes.discharge.flood_fit import fit_discharge
     from cqbayes.fitting import fit, prior_predictive
-    from cqbayes.inference.flood_fit import fit_discharge
-    from cqbayes.inference.model import Model
-    from cqbayes.inference.point_estimate import paper_estimate
-    from cqbayes.inference.published import published
+    from cqbayes.model.specification import Model
     from cqbayes.network.api import batch
+    from cqbayes.paper.point_estimate import paper_estimate
+    from cqbayes.paper.published import published
+    from cqbayes.readers.reading import read_record
+    from cqbayes.records.record import Record
     from cqbayes.result import Fit, load
     from cqbayes.simulation.synthetic import SyntheticRiver
     from cqbayes.theory.dense import conditional_moments
@@ -29,21 +30,21 @@ _HOMES = {
     "Fit": "result",
     "FloodModel": "theory.floods",
     "GammaRates": "theory.rates",
-    "Model": "inference.model",
+    "Model": "model.specification",
     "Process": "theory.process",
-    "Record": "data",
+    "Record": "records.record",
     "SingleRate": "theory.rates",
     "SyntheticRiver": "simulation.synthetic",
     "batch": "network.api",
     "conditional_moments": "theory.dense",
     "fit": "fitting",
-    "fit_discharge": "inference.flood_fit",
+    "fit_discharge": "discharge.flood_fit",
     "load": "result",
-    "paper_estimate": "inference.point_estimate",
+    "paper_estimate": "paper.point_estimate",
     "prior_predictive": "fitting",
-    "published": "inference.published",
-    "read_record": "data",
-    "scale_sensitivity": "analysis.scale_curve",
+    "published": "paper.published",
+    "read_record": "readers.reading",
+    "scale_sensitivity": "diagnostics.scale_curve",
 }
 
 __all__ = [

@@ -1,6 +1,5 @@
 """The report's figures, one function each. Each draws on ``ax``, or on new axes, and returns them."""
 
-from cqbayes.reporting.figures.draws import prior_posterior, trace
 from cqbayes.reporting.figures.history import hydrograph, loads, paths, prediction, series
 from cqbayes.reporting.figures.moments import (
     autocorrelation,
@@ -9,6 +8,7 @@ from cqbayes.reporting.figures.moments import (
     density,
     driver_autocorrelation,
 )
+from cqbayes.reporting.figures.posteriors import prior_posterior, trace
 from cqbayes.reporting.figures.response import lag_sensitivity, loop, scale_family
 
 __all__ = [

@@ -14,25 +14,25 @@ import pandas as pd
 import xarray as xr
 
 from cqbayes import storage
-from cqbayes.analysis.checks import Checks, check
-from cqbayes.analysis.lag import SampleLag, sample_lag
-from cqbayes.analysis.leave_one_out import leave_one_out
-from cqbayes.analysis.loads import KILOGRAMS, Grouping, Period, by_period, monthly_totals
-from cqbayes.analysis.prediction import Predictor, predict
-from cqbayes.analysis.predictive import free_paths, observed_data, replicated_samples
-from cqbayes.analysis.summary import summarise
-from cqbayes.data.record import Record, align
+from cqbayes.diagnostics.checks import Checks, check
+from cqbayes.diagnostics.leave_one_out import leave_one_out
+from cqbayes.diagnostics.predictive import free_paths, observed_data, replicated_samples
+from cqbayes.diagnostics.summary import summarise
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike, write_together
-from cqbayes.inference.model import Model
-from cqbayes.inference.posterior import Posterior
+from cqbayes.model.specification import Model
+from cqbayes.records.record import Record, align
+from cqbayes.river.loads import KILOGRAMS, Grouping, Period, by_period, monthly_totals
+from cqbayes.river.prediction import Predictor, predict
+from cqbayes.river.sample_lag import SampleLag, sample_lag
+from cqbayes.sampling.posterior import Posterior
 from cqbayes.simulation.batches import positive, whole_number
 from cqbayes.theory.process import Process
 from cqbayes.theory.site import Site
 
 if TYPE_CHECKING:
-    from cqbayes.analysis.sensitivity import Sensitivity
-    from cqbayes.inference.point_estimate import PaperEstimate
+    from cqbayes.diagnostics.sensitivity import Sensitivity
+    from cqbayes.paper.point_estimate import PaperEstimate
 
 _REPLICATES = 50  # for each chain
 _PRIOR_DRAWS = 400
@@ -130,7 +130,7 @@ class Fit:
 
     def paper_estimate(self) -> "PaperEstimate":
         """The paper's own point estimate for this record and memory."""
-        from cqbayes.inference.point_estimate import paper_estimate
+        from cqbayes.paper.point_estimate import paper_estimate
 
         return paper_estimate(self.record, self.model.structure["memory"])
 
@@ -140,7 +140,7 @@ class Fit:
 
     def sensitivity(self, *, radius: float | None = None, ci_prob: float = 0.9) -> "Sensitivity":
         """KL sensitivity over the posterior. By default a ball's ``radius`` holds ``ci_prob`` of it."""
-        from cqbayes.analysis.sensitivity import sensitivity
+        from cqbayes.diagnostics.sensitivity import sensitivity
 
         groups = self._fitted.groups
         return sensitivity(
@@ -180,8 +180,8 @@ class Fit:
         count = self._posterior.size if draws is None else whole_number(draws, "draws")
         flow, flows = self._posterior.site.hydrograph, None
         if hydrograph == "new":
-            from cqbayes.inference.flood_fit import flood_draws
-            from cqbayes.simulation.discharge import discharge_paths
+            from cqbayes.discharge.flood_fit import flood_draws
+            from cqbayes.simulation.hydrographs import discharge_paths
 
             floods = flood_draws(self.record, count, seed=self._stream(random_seed, "floods"))
             flows = discharge_paths(
@@ -274,7 +274,7 @@ class Fit:
         """With the prior and predictive draws, which are made when first needed."""
         if "prior" in self._fitted.groups:
             return self._fitted
-        from cqbayes.inference.estimation import prior_draws
+        from cqbayes.sampling.estimation import prior_draws
 
         site, rng = self._posterior.site, np.random.default_rng(stream(self.random_seed, "prior"))
         more = {

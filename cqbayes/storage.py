@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from cqbayes.analysis.verdict import Verdict
-from cqbayes.data.record import Record
+from cqbayes.diagnostics.verdict import Verdict
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike
-from cqbayes.inference.model import Model
+from cqbayes.model.specification import Model
+from cqbayes.records.record import Record
 
 FORMAT_VERSION = 1
 _REQUIRED = ("posterior", "log_prior", "prior", "posterior_predictive", "observed_data")

@@ -6,8 +6,8 @@ import pytest
 from records import following_flow, synthetic, with_samples
 
 import cqbayes as cq
-from cqbayes.inference import conditional
-from cqbayes.inference.density import Density
+from cqbayes.model import conditional_likelihood
+from cqbayes.sampling.density import Density
 from cqbayes.theory.site import Site
 
 pytestmark = [pytest.mark.xdist_group("river"), pytest.mark.filterwarnings("ignore::cqbayes.FitWarning")]
@@ -20,8 +20,8 @@ def quick(record):
 def test_the_compiled_gradient_matches_finite_differences():
     record, model = synthetic(years=2), cq.Model()
     censored = cq.Record(record.discharge, record.concentration, censored=np.arange(105) % 7 == 0)
-    data = conditional.likelihood_data(Site.of(censored), model)
-    density = Density.of(model._sampled, conditional.log_likelihood, data)
+    data = conditional_likelihood.likelihood_data(Site.of(censored), model)
+    density = Density.of(model._sampled, conditional_likelihood.log_likelihood, data)
     x = density.points([{"power": 0.6, "shift": 0.3}])[0] + np.random.default_rng(0).normal(
         0, 0.1, density.size
     )

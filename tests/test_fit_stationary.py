@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import cqbayes as cq
 from cqbayes.cli import app
-from cqbayes.inference import graphs, nuts
+from cqbayes.sampling import graphs, nuts
 
 pytestmark = [pytest.mark.xdist_group("stationary"), pytest.mark.filterwarnings("ignore::cqbayes.FitWarning")]
 

@@ -12,12 +12,13 @@ PACKAGE = Path(cqbayes.__file__).parent
 TOP = "the top modules"
 LAYERS = [
     ("errors", "_version"),
-    ("files",),
-    ("data",),
+    ("files", "wording"),
+    ("records",),
+    ("readers",),
     ("theory",),
     ("simulation",),
-    ("inference",),
-    ("analysis",),
+    ("model", "sampling", "discharge", "paper"),
+    ("river", "diagnostics"),
     ("reproduction",),
     ("reporting",),
     (TOP,),
@@ -67,12 +68,12 @@ def test_every_subpackage_has_a_layer():
 @pytest.mark.parametrize(
     ("source", "allowed"),
     [
-        ("from cqbayes.data.record import Record", True),
+        ("from cqbayes.records.record import Record", True),
         ("from cqbayes import errors", True),
         ("if TYPE_CHECKING:\n    from cqbayes.result import Fit", True),
         ("def f():\n    from cqbayes.result import Fit", False),
-        ("from ..inference import model", False),
-        ("from cqbayes import analysis", False),
+        ("from ..model import priors", False),
+        ("from cqbayes import river", False),
         ("import cqbayes as cq", False),
     ],
 )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cqbayes import outputs
-from cqbayes.commands.reading import with_reader_options
+from cqbayes.commands.reader_options import with_reader_options
 from cqbayes.commands.results import (
     Draws,
     Likelihood,

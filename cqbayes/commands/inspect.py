@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cqbayes.commands import reading
+from cqbayes.commands import reader_options as reading
 
 
 class Kind(enum.StrEnum):
@@ -31,7 +31,7 @@ def inspect(
     missing: reading.Missing = None,
 ) -> None:
     """Show what is read from a file, and what is left out or assumed."""
-    from cqbayes.data.inspection import inspect_file
+    from cqbayes.readers.inspection import inspect_file
 
     facts = inspect_file(
         file,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cqbayes import outputs
-from cqbayes.commands.reading import DateOrder, TimeColumn
+from cqbayes.commands.reader_options import DateOrder, TimeColumn
 from cqbayes.commands.results import Probability, SavedFit, open_fit, terminal
 from cqbayes.errors import InputError
 from cqbayes.files import require_writable
@@ -35,7 +35,7 @@ def predict(
     time_column: TimeColumn = None,
 ) -> None:
     """Concentration given the samples and the hydrograph, as CSV: time,median,mean,lower,upper."""
-    from cqbayes.data.reading import read_times
+    from cqbayes.readers.reading import read_times
 
     times = None if at is None else read_times(at, date_order=date_order, time_column=time_column)
     result = open_fit(fit)

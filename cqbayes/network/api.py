@@ -10,8 +10,8 @@ import pandas as pd
 
 from cqbayes.errors import FitWarning, InputError
 from cqbayes.files import PathLike
-from cqbayes.inference.model import LIKELIHOODS, Model
-from cqbayes.inference.priors import Custom, unknown_name
+from cqbayes.model.priors import Custom, unknown_name
+from cqbayes.model.specification import LIKELIHOODS, Model
 from cqbayes.network.jobs import Settings
 from cqbayes.network.sites import read_sites
 from cqbayes.simulation.batches import whole_number

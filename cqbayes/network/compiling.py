@@ -17,8 +17,8 @@ from filelock import FileLock
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
-from cqbayes.inference.graphs import cache_folder
 from cqbayes.network.jobs import Settings, digest
+from cqbayes.sampling.graphs import cache_folder
 
 
 def _folder() -> Path:

@@ -9,11 +9,11 @@ from typing import Self
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from cqbayes import outputs
-from cqbayes.data.wording import count
 from cqbayes.network import store
 from cqbayes.network.jobs import Outcome, Settings
 from cqbayes.network.sites import Entry
 from cqbayes.reporting.rounding import Estimate
+from cqbayes.wording import count
 
 _TEMPLATES = Environment(
     loader=ChoiceLoader([PackageLoader("cqbayes.network"), PackageLoader("cqbayes.reporting")]),

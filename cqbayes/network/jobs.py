@@ -35,7 +35,7 @@ class Job:
     @classmethod
     def of(cls, entry: "Entry", settings: Settings) -> Self:
         # Not at the top: a scheduler unpacks jobs, and should not wait for pandas to do so.
-        from cqbayes.data.files import read_bytes
+        from cqbayes.readers.unpacking import read_bytes
 
         if "discharge" not in entry.paths:
             raise InputError("the discharge cell is blank. Give the path of a file.")

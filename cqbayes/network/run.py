@@ -9,12 +9,12 @@ import pandas as pd
 from distributed import Client
 from rich.console import Console
 
-from cqbayes.data.wording import count
 from cqbayes.errors import InputError
 from cqbayes.files import write_together
 from cqbayes.network import cluster, index, stacking, store, worker
 from cqbayes.network.jobs import Delivery, Job, Outcome, Settings, failure
 from cqbayes.network.sites import Entry
+from cqbayes.wording import count
 
 
 class Run:

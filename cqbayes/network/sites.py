@@ -13,14 +13,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from cqbayes.data import files, read_record
-from cqbayes.data.encoding import to_utf8
-from cqbayes.data.options import Options
-from cqbayes.data.wording import quoted
-from cqbayes.data.workbooks import read_sheets
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike
-from cqbayes.inference.priors import unknown_name
+from cqbayes.model.priors import unknown_name
+from cqbayes.readers import unpacking
+from cqbayes.readers.encoding import to_utf8
+from cqbayes.readers.options import Options
+from cqbayes.readers.reading import read_record
+from cqbayes.readers.workbooks import read_sheets
+from cqbayes.wording import quoted
 
 # Column to keyword of read_record. Its `site` needs another heading, since that one names the row.
 _READING = {
@@ -103,8 +104,8 @@ def _from_frame(frame: pd.DataFrame) -> _Rows:
 
 
 def _from_file(path: Path) -> _Rows:
-    data = files.read_bytes(path)
-    if data.startswith((files.ZIP, files.OLD_EXCEL)):
+    data = unpacking.read_bytes(path)
+    if data.startswith((unpacking.ZIP, unpacking.OLD_EXCEL)):
         sheets = [sheet for sheet in read_sheets(data, path.name, Options()) if len(sheet)]
         if len(sheets) > 1:
             raise InputError(f"{path.name} has several sheets. Save the table of sites in a file of its own.")

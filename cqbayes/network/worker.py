@@ -15,7 +15,7 @@ from cqbayes.errors import FitWarning, InputError
 from cqbayes.network.jobs import Delivery, Job, Outcome, failure
 
 if TYPE_CHECKING:
-    from cqbayes.data import Record
+    from cqbayes.records.record import Record
 
 _TURN = threading.Lock()  # a worker with several threads spends them on one fit
 
@@ -38,7 +38,7 @@ def run(job: Job) -> Delivery:
 
 
 def _read(job: Job) -> "Record":
-    from cqbayes.data import read_record
+    from cqbayes.readers.reading import read_record
 
     with tempfile.TemporaryDirectory() as scratch:
         # Each file keeps its name, which errors and notes cite.
@@ -69,7 +69,7 @@ def _fit(record: "Record", job: Job) -> Delivery:
     from threadpoolctl import threadpool_limits
 
     from cqbayes.fitting import fit
-    from cqbayes.inference.model import Model
+    from cqbayes.model.specification import Model
     from cqbayes.outputs import result_files
     from cqbayes.reporting.findings import has_lag
     from cqbayes.reporting.rounding import Estimate

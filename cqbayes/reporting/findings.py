@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cqbayes.data.wording import count
 from cqbayes.reporting.rounding import Estimate, duration, percent, significant, time_unit
 from cqbayes.theory.draws import map_leaves
+from cqbayes.wording import count
 
 if TYPE_CHECKING:
     from cqbayes.result import Fit

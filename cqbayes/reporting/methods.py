@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from cqbayes.data.wording import count
-from cqbayes.inference.calibration import MISFIT_LEVEL
 from cqbayes.reporting.findings import has_lag
+from cqbayes.sampling.calibration import MISFIT_LEVEL
+from cqbayes.wording import count
 
 if TYPE_CHECKING:
     from cqbayes.result import Fit

@@ -7,11 +7,11 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cqbayes import _version
-from cqbayes.inference.calibration import MISFIT_LEVEL
 from cqbayes.reporting import findings, tables
-from cqbayes.reporting.figures import draws, history, moments, response
+from cqbayes.reporting.figures import history, moments, posteriors, response
 from cqbayes.reporting.images import Image, image
 from cqbayes.reporting.methods import methods
+from cqbayes.sampling.calibration import MISFIT_LEVEL
 
 if TYPE_CHECKING:
     from cqbayes.result import Fit
@@ -50,7 +50,7 @@ def render(fit: "Fit") -> str:
         misfit_level=MISFIT_LEVEL,
         sensitivity=sensitivity,
         figures=figures,
-        posteriors={name: image("small", draws.prior_posterior, fit, name) for name in _plotted(fit)},
+        posteriors={name: image("small", posteriors.prior_posterior, fit, name) for name in _plotted(fit)},
         data=tables.data(fit),
         priors=tables.priors(fit),
         parameters=tables.parameters(fit, summary, paper),
@@ -92,7 +92,7 @@ def _figures(fit: "Fit") -> dict[str, Image]:
     if findings.has_lag(fit):
         figures |= {"loop": half(response.loop, fit), "family": half(response.scale_family, fit)}
     if not fit.quick and (names := _plotted(fit)):
-        figures["trace"] = wide(draws.trace, fit, names[0])
+        figures["trace"] = wide(posteriors.trace, fit, names[0])
     return figures
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cqbayes.data.hydrograph import YEAR
+from cqbayes.records.hydrograph import YEAR
 
 _MISSING = "–"
 _MOST_DIGITS = 6

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cqbayes.data.wording import duration
-from cqbayes.inference.posterior import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
-from cqbayes.inference.statistics import Statistics
+from cqbayes.model.statistics import Statistics
 from cqbayes.reporting.findings import reportable
-from cqbayes.reporting.parameters import MEANINGS
+from cqbayes.reporting.meanings import MEANINGS
 from cqbayes.reporting.rounding import Estimate, significant
+from cqbayes.sampling.posterior import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
+from cqbayes.wording import duration
 
 if TYPE_CHECKING:
-    from cqbayes.analysis.sensitivity import Sensitivity
-    from cqbayes.inference.point_estimate import PaperEstimate
+    from cqbayes.diagnostics.sensitivity import Sensitivity
+    from cqbayes.paper.point_estimate import PaperEstimate
     from cqbayes.result import Fit
 
 

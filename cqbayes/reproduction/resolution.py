@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cqbayes.data.hydrograph import YEAR
-from cqbayes.inference.published import SOLUTES, published
+from cqbayes.paper.published import SOLUTES, published
+from cqbayes.records.hydrograph import YEAR
 from cqbayes.reproduction import printed
 from cqbayes.reproduction.quadrature import with_paper_rule
 from cqbayes.simulation.batches import Seed, child_seed, for_each_path, positive, seed_sequence, whole_number
 from cqbayes.simulation.concentration import memory_paths
-from cqbayes.simulation.discharge import discharge_paths
+from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.simulation.steps import Scheme, variance_kept
 from cqbayes.theory.floods import FloodModel
 from cqbayes.theory.process import Process

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cqbayes.data.hydrograph import DAY, YEAR, instants
-from cqbayes.data.record import Record, _as_times
 from cqbayes.errors import InputError
+from cqbayes.records.hydrograph import DAY, YEAR, instants
+from cqbayes.records.record import Record, _as_times
 from cqbayes.simulation.batches import Seed, child_seed, positive, seed_sequence, whole_number
 from cqbayes.simulation.concentration import memory_paths
-from cqbayes.simulation.discharge import discharge_paths
+from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.theory.floods import FloodModel, require_one_river
 from cqbayes.theory.process import Process
 from cqbayes.theory.riccati import StationaryDistribution

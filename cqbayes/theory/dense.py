@@ -3,7 +3,7 @@
 import numpy as np
 import pytensor.tensor as pt
 
-from cqbayes.data.record import Record
+from cqbayes.records.record import Record
 from cqbayes.theory.arrays import Value, as_array, is_symbolic, within
 from cqbayes.theory.conditional import components
 from cqbayes.theory.filter_table import tabulate

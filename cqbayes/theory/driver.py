@@ -7,7 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
-from cqbayes.data.hydrograph import Hydrograph, autocovariance
+from cqbayes.records.hydrograph import Hydrograph, autocovariance
 from cqbayes.theory.arrays import Value, as_array
 from cqbayes.theory.parameters import Parameters
 from cqbayes.theory.semiseparable import kernel

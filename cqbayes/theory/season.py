@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from cqbayes.data.hydrograph import DAY, YEAR, instants
+from cqbayes.records.hydrograph import DAY, YEAR, instants
 
 
 def harmonics(times: pd.DatetimeIndex) -> np.ndarray:

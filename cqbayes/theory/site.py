@@ -7,13 +7,13 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from cqbayes.data.hydrograph import LONGEST_BRIDGE, Hydrograph
-from cqbayes.data.record import MIN_SAMPLES, Record
-from cqbayes.data.wording import count
 from cqbayes.errors import InputError
+from cqbayes.records.hydrograph import LONGEST_BRIDGE, Hydrograph
+from cqbayes.records.record import MIN_SAMPLES, Record
 from cqbayes.theory.arrays import Value
 from cqbayes.theory.driver import LEAST_OFFSET, Driver
 from cqbayes.theory.season import Season, harmonics, spans_the_year
+from cqbayes.wording import count
 
 TREND_TERMS = 6
 _FEWEST_DETECTED = 10

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from pytensor.compile.mode import Mode
 
-from cqbayes.data.hydrograph import Hydrograph
+from cqbayes.discharge.flood_estimate import two_step_estimate
+from cqbayes.discharge.flood_fit import fit_discharge, flood_draws, pymc_model
+from cqbayes.discharge.flood_likelihood import PRIOR_MEAN, PRIOR_SD, FloodLikelihood
 from cqbayes.errors import InputError
-from cqbayes.inference.flood_estimate import two_step_estimate
-from cqbayes.inference.flood_fit import fit_discharge, flood_draws, pymc_model
-from cqbayes.inference.flood_likelihood import PRIOR_MEAN, PRIOR_SD, FloodLikelihood
-from cqbayes.simulation.discharge import discharge_paths
+from cqbayes.records.hydrograph import Hydrograph
+from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.theory.floods import flood_model
 
 TRUTH = flood_model(10.0, 150.0, 3.0, 0.3, 0.3)

@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 import pytest
 from pytensor.compile.mode import Mode, get_mode
 
-from cqbayes.inference.linker import Linker
+from cqbayes.sampling.linker import Linker
 
 
 def compiled(offset):

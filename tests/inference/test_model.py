@@ -6,7 +6,7 @@ import pytest
 from records import synthetic
 
 import cqbayes as cq
-from cqbayes.inference.model_files import MODELS
+from cqbayes.model.model_files import MODELS
 
 
 def test_a_printed_model_lists_its_priors():

@@ -5,12 +5,12 @@ from records import PAPER, synthetic
 from scipy import integrate
 
 import cqbayes as cq
-from cqbayes.data.hydrograph import Hydrograph
-from cqbayes.inference.calibration import misfit
-from cqbayes.inference.recession import recession_draws
-from cqbayes.inference.stationary import expectation_tables, expected_statistics
-from cqbayes.inference.statistics import Pairs, Statistics, running_totals, stack
-from cqbayes.simulation.discharge import discharge_paths
+from cqbayes.discharge.recession import recession_draws
+from cqbayes.model.stationary_likelihood import expectation_tables, expected_statistics
+from cqbayes.model.statistics import Pairs, Statistics, running_totals, stack
+from cqbayes.records.hydrograph import Hydrograph
+from cqbayes.sampling.calibration import misfit
+from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.simulation.samples import replicate
 from cqbayes.theory.driver import Driver
 from cqbayes.theory.filter_table import RATES, tabulate

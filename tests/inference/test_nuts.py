@@ -4,9 +4,9 @@ import numba
 import numpy as np
 import pytest
 
-from cqbayes.inference import nuts
-from cqbayes.inference.posterior import diagnostics, sampling_faults, to_dataset
-from cqbayes.inference.sampling import Mode
+from cqbayes.sampling import nuts
+from cqbayes.sampling.approximation import Mode
+from cqbayes.sampling.posterior import diagnostics, sampling_faults, to_dataset
 
 COVARIANCE = np.array([[9.0, 2.7, 0.0], [2.7, 1.0, 0.0], [0.0, 0.0, 0.04]])
 PRECISION = np.linalg.inv(COVARIANCE)

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cqbayes.data import Record
 from cqbayes.errors import InputError
-from cqbayes.inference.point_estimate import Empirical, match_moments, paper_estimate
-from cqbayes.inference.published import published
+from cqbayes.paper.point_estimate import Empirical, match_moments, paper_estimate
+from cqbayes.paper.published import published
+from cqbayes.records.record import Record
 from cqbayes.simulation.synthetic import SyntheticRiver
 from cqbayes.theory.floods import flood_model
 from cqbayes.theory.process import Process

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from cqbayes.analysis.scale_curve import scale_sensitivity
-from cqbayes.inference.published import published
+from cqbayes.diagnostics.scale_curve import scale_sensitivity
+from cqbayes.paper.published import published
 from cqbayes.reproduction.scheme import exact_moments, mean_hitting_time
 from cqbayes.simulation.steps import abi_jaber_coefficients, abi_jaber_step
 

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from cqbayes import reproduction
 from cqbayes.commands.reproduce import reproduce
-from cqbayes.inference.published import published
+from cqbayes.paper.published import published
 from cqbayes.reproduction.quadrature import with_paper_rule
 from cqbayes.reproduction.resolution import merged
 from cqbayes.theory.floods import FloodModel

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import signal, stats
 
 from cqbayes.errors import InputError
-from cqbayes.inference.published import published
+from cqbayes.paper.published import published
 from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.nodes import simulation_nodes
 from cqbayes.theory.floods import averaged_moments

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cqbayes.errors import InputError
-from cqbayes.simulation.discharge import discharge_paths
+from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.theory.floods import FloodModel, averaged_moments, flood_model
 
 

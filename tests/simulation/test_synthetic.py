@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from cqbayes.errors import InputError
-from cqbayes.inference.published import published
+from cqbayes.paper.published import published
 from cqbayes.simulation.synthetic import SyntheticRiver
 from cqbayes.theory.floods import flood_model
 from cqbayes.theory.process import Process

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from cqbayes.errors import InputError
-from cqbayes.inference.published import published
+from cqbayes.paper.published import published
 from cqbayes.simulation.synthetic import SyntheticRiver
 from cqbayes.theory.floods import flood_model
 from cqbayes.theory.process import Process

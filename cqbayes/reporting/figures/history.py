@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from cqbayes.data.hydrograph import DAY, instants
-from cqbayes.data.record import align
 from cqbayes.errors import InputError
+from cqbayes.records.hydrograph import DAY, instants
+from cqbayes.records.record import align
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
 from cqbayes.theory.conditional import log_factor

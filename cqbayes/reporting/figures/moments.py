@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from cqbayes.data.hydrograph import autocovariance
-from cqbayes.inference.priors import unknown_name
-from cqbayes.inference.recession import cell_covariances
+from cqbayes.discharge.recession import cell_covariances
+from cqbayes.model.priors import unknown_name
+from cqbayes.records.hydrograph import autocovariance
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.findings import has_lag
 from cqbayes.reporting.rounding import Estimate

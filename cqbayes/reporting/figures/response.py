@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from cqbayes.analysis.divergence import rescaled, scale_of
-from cqbayes.analysis.scale_curve import outcomes
+from cqbayes.diagnostics.divergence import rescaled, scale_of
+from cqbayes.diagnostics.scale_curve import outcomes
 from cqbayes.errors import InputError
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
@@ -19,7 +19,7 @@ from cqbayes.theory.rates import SCALE_RANGE
 from cqbayes.theory.site import Site
 
 if TYPE_CHECKING:
-    from cqbayes.analysis.sensitivity import Sensitivity
+    from cqbayes.diagnostics.sensitivity import Sensitivity
     from cqbayes.result import Fit
 
 _LOOP_DRAWS = 40

@@ -1,1 +1,0 @@
-"""What a posterior is used for: checks, sensitivity, prediction and loads."""

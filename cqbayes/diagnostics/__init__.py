@@ -1,0 +1,1 @@
+"""How a fit judges itself: checks, the verdict and sensitivity."""

@@ -1,0 +1,59 @@
+"""Free-running simulations from posterior draws: at the sample times, and as whole paths."""
+
+import numpy as np
+import xarray as xr
+
+from cqbayes.errors import InputError
+from cqbayes.sampling.posterior import Posterior
+from cqbayes.simulation.batches import child_seed, for_each_path
+from cqbayes.simulation.concentration import memory_paths
+from cqbayes.simulation.samples import lognormal_noise, replicate
+from cqbayes.theory.conditional import log_factor
+from cqbayes.theory.parameters import process
+from cqbayes.theory.site import Site
+
+_MOST_VALUES = 4e8  # 3.2 GB
+
+
+def observed_data(site: Site) -> xr.Dataset:
+    coords = {"observation": np.arange(site.days.size), "time": ("observation", site.samples.index)}
+    return xr.Dataset({"concentration": ("observation", site.samples.to_numpy())}, coords)
+
+
+def replicated_samples(posterior: Posterior, per_chain: int, seed: np.random.SeedSequence) -> xr.Dataset:
+    """One simulated record for evenly spaced draws. As in the real one, non-detects stand at their limits."""
+    site, (chains, length) = posterior.site, posterior.dataset["a"].shape
+    per_chain = min(per_chain, length)
+    draws = posterior.spaced(chains * per_chain)
+    records = np.concatenate([replicate(site, p, 1, child_seed(seed, i)) for i, p in enumerate(draws)])
+    values = site.season.level * np.maximum(records, site.limits).reshape(chains, per_chain, -1)
+    coords = {"chain": np.arange(chains), "draw": np.arange(per_chain) * length // per_chain}
+    variables = {"concentration": (("chain", "draw", "observation"), values)}
+    return xr.Dataset(variables, {**coords, **observed_data(site).coords})
+
+
+def free_paths(
+    posterior: Posterior, count: int, seed: np.random.SeedSequence, flows: np.ndarray | None = None
+) -> np.ndarray:
+    """Concentration in each cell of the hydrograph, (count, cells), or of each row of ``flows``."""
+    site, step = posterior.site, posterior.site.hydrograph.step
+    cells = site.hydrograph.values.size
+    if count * cells > _MOST_VALUES:
+        raise InputError(
+            f"{count:,} paths of {cells:,} steps would not fit in memory. "
+            f"Give draws={int(_MOST_VALUES // cells)} or fewer."
+        )
+    draws, design = posterior.spaced(count), site.design(site.hydrograph.centres)
+    out = np.empty((count, cells))
+
+    def one_path(row: int, rng: np.random.Generator) -> None:
+        p, flow = draws[row], None if flows is None else flows[row]
+        driver = site.driver.shifted(p, flow)[0].reshape(cells, -1).mean(axis=1)
+        memory = memory_paths(process(p, site.driver.mean), driver, step, seed=rng, nodes=12)[0]
+        own = design if flow is None else site.design(site.hydrograph.centres, flow)
+        out[row] = site.season.level * np.exp(log_factor(p, design)) * memory * lognormal_noise(p, own, rng)
+
+    for_each_path(one_path, count, seed, 0, None)
+    if flows is None:
+        out[:, np.isnan(site.hydrograph.values)] = np.nan
+    return out

@@ -1,1 +1,0 @@
-"""Model files, priors, likelihoods and sampling."""

@@ -1,0 +1,36 @@
+"""What one file gives when it is read alone."""
+
+from typing import Any
+
+import numpy as np
+
+from cqbayes.readers.reading import Source, load_tables, make_options, read_series
+from cqbayes.records import cleaning, clock
+
+
+def inspect_file(source: Source, *, flow: bool, timezone: str | None = None, **given: Any) -> dict[str, Any]:
+    """Facts about the series, under every rule that does not need the other series. Fit for JSON."""
+    options = make_options(flow=flow, **given)
+    kind = "discharge" if flow else "samples"
+    readings = read_series(load_tables(source, kind, options), options)
+    common = clock.common_clock([readings.times], timezone, None)
+    readings = cleaning.set_clock(readings, common, timezone)
+    readings = cleaning.tidy_discharge(readings) if flow else cleaning.tidy_samples(readings)
+    daily = clock.is_daily(readings.times)
+    first, last = (str(time.date()) if daily else time.isoformat() for time in readings.times[[0, -1]])
+    return {
+        "file": readings.source,
+        "as": kind,
+        "name": "discharge" if flow else readings.name,
+        "values": len(readings),
+        "non_detects": int(readings.censored.sum()),
+        "mean": float(np.mean(readings.values)),
+        "minimum": float(readings.values.min()),
+        "maximum": float(readings.values.max()),
+        "unit": readings.unit,
+        "first": first,
+        "last": last,
+        "daily": daily,
+        "timezone": None if common is None else str(common),
+        "notes": [note.removeprefix(f"{readings.source}: ") for note in readings.notes],
+    }

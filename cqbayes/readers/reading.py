@@ -1,0 +1,175 @@
+"""From files or data frames to a record."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cqbayes.errors import InputError
+from cqbayes.readers import agencies, grid, unpacking
+from cqbayes.readers.encoding import to_utf8
+from cqbayes.readers.extraction import extract
+from cqbayes.readers.frames import from_frame
+from cqbayes.readers.options import Options
+from cqbayes.readers.selection import choose_series, choose_sheet
+from cqbayes.readers.table import Table
+from cqbayes.readers.times import read_time, time_columns
+from cqbayes.readers.workbooks import read_sheets
+from cqbayes.records.readings import Readings
+from cqbayes.records.record import Record
+
+type Source = str | os.PathLike[str] | pd.DataFrame | pd.Series
+
+
+def read_record(
+    discharge: Source,
+    samples: Source | None = None,
+    *,
+    column: str | None = None,
+    site: str | None = None,
+    sheet: str | None = None,
+    unit: str | None = None,
+    time_column: str | None = None,
+    discharge_column: str | None = None,
+    discharge_site: str | None = None,
+    discharge_sheet: str | None = None,
+    discharge_unit: str | None = None,
+    discharge_time_column: str | None = None,
+    timezone: str | None = None,
+    discharge_timezone: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    name: str | None = None,
+) -> Record:
+    """Read discharge and samples from text files, workbooks or data frames, as they were downloaded.
+
+    An option is needed only where a file leaves something open, and the error then names it.
+    The record's `notes` list everything that was left out, converted or assumed.
+
+    Parameters
+    ----------
+    discharge, samples
+        Paths or data frames. Leave out `samples` if the first holds both.
+    column, discharge_column
+        The heading, analyte or parameter code to read, or words that single it out.
+    site, discharge_site
+        The site to read. `site` also chooses among several gauges unless `discharge_site` is given.
+    sheet, discharge_sheet
+        The name of the sheet in a workbook.
+    unit, discharge_unit
+        The unit of the values in the file, such as "µg/L" or "cfs". Overrides the file's.
+    time_column, discharge_time_column
+        The heading of the dates, where several columns hold dates.
+    timezone
+        The site's zone, such as "America/New_York" or "UTC+09:00". Times that state none are read in it.
+    discharge_timezone
+        The zone of the discharge's times if it differs, as when a logger keeps UTC.
+    date_order
+        "dmy", "mdy" or "ymd", for a file whose dates do not settle it.
+    decimal
+        "." or ",", for a column whose numbers do not settle it.
+    encoding
+        The encoding of a file that is not Unicode, such as "cp1250".
+    missing
+        More words or numbers that mark a missing value.
+    name
+        What was sampled, for titles. By default it comes from the file.
+    """
+    both: dict[str, Any] = {
+        "date_order": date_order,
+        "decimal": decimal,
+        "encoding": encoding,
+        "missing": missing,
+    }
+    of_flow = make_options(
+        flow=True,
+        prefix="discharge_",
+        column=discharge_column,
+        site=discharge_site,
+        fallback_site=site,
+        sheet=discharge_sheet,
+        unit=discharge_unit,
+        time_column=discharge_time_column or (time_column if samples is None else None),
+        **both,
+    )
+    of_samples = make_options(
+        column=column, site=site, sheet=sheet, unit=unit, time_column=time_column, **both
+    )
+    flow_tables = load_tables(discharge, "discharge", of_flow)
+    flow = read_series(flow_tables, of_flow, sheet if samples is None else None)
+    if samples is None and discharge_sheet is None:
+        tables = flow_tables if sheet is None else load_tables(discharge, "samples", of_samples)
+    else:
+        tables = load_tables(discharge if samples is None else samples, "samples", of_samples)
+    sampled = read_series(tables, of_samples)
+    if samples is None and np.array_equal(sampled.values, flow.values):
+        flow.refuse("it holds one series, not both. Give the samples as a second file.")
+    return Record._from_readings(flow, sampled, name, timezone, discharge_timezone)
+
+
+def read_times(
+    path: Source,
+    *,
+    time_column: str | None = None,
+    sheet: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> pd.DatetimeIndex:
+    """A file's times in its row order, with their zone if it states one. `align` puts them on a clock."""
+    options = make_options(time_column=time_column, sheet=sheet, date_order=date_order, encoding=encoding)
+    table, *others = load_tables(path, "times", options, strict=True)
+    if others:
+        table.refuse("other sheets hold dates too. Save the times in a file of their own.")
+    times, _ = read_time(table, time_columns(table, options), options, noon=True)
+    if times.hasnans:
+        raise InputError(f"{table.place(int(times.isna().argmax()))} has no time. Fill it in or remove it.")
+    return times.rename("time")
+
+
+def make_options(*, flow: bool = False, missing: Any = None, **given: Any) -> Options:
+    """Options from what a user may pass: a site as a number, one missing code or several."""
+    codes = () if missing is None else [missing] if isinstance(missing, str | int | float) else missing
+    text: dict[str, Any] = {key: str(value) for key, value in given.items() if value is not None}
+    if "date_order" in text:
+        text["date_order"] = text["date_order"].lower()
+    return Options(flow=flow, missing=tuple(str(code).strip() for code in codes), **text)
+
+
+def read_series(tables: list[Table], options: Options, likely_sheet: str | None = None) -> Readings:
+    table = choose_sheet(tables, options, likely_sheet)
+    return extract(*choose_series(table, options), options)
+
+
+def load_tables(source: Source, role: str, options: Options, *, strict: bool = False) -> list[Table]:
+    """One table, or one for each sheet that holds dates. With `strict`, stray lines count as rows."""
+    # dataretrieval returns a data frame and its metadata.
+    if isinstance(source, tuple) and source and isinstance(source[0], pd.DataFrame):
+        source = source[0]
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return [agencies.explain(from_frame(source, f"the {role} data frame"))]
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{role} must be a path or a data frame, not a {type(source).__name__}.")
+    path = Path(os.path.expanduser(source))
+    grids = _grids(path, options)
+    tables = [agencies.explain(table) for one in grids if (table := agencies.to_table(one, strict))]
+    if not tables:
+        raise InputError(
+            f"{path.name}: found no rows with a date. The file needs a column of dates such as 2021-03-14, "
+            "with cells separated by commas, semicolons or tabs."
+        )
+    return tables
+
+
+def _grids(path: Path, options: Options) -> list[grid.Grid]:
+    data = unpacking.read_bytes(path)
+    if data.startswith((unpacking.ZIP, unpacking.OLD_EXCEL)):
+        return read_sheets(data, path.name, options)
+    data, notes = to_utf8(data, path.name, options.encoding)
+    if not data or data.isspace():
+        raise InputError(f"{path.name} is empty. Download or save it again.")
+    return [grid.from_text(path.name, data, notes)]

@@ -1,0 +1,75 @@
+"""The sheets of a workbook as grids of text, so that one set of rules reads every kind of file."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+
+from cqbayes.errors import InputError
+from cqbayes.readers.grid import Grid, from_rows
+from cqbayes.readers.options import Options
+from cqbayes.readers.unpacking import DAMAGE, ZIP
+from cqbayes.wording import listing, quoted
+
+_MAX_CELLS = 50_000_000
+
+
+def read_sheets(data: bytes, name: str, options: Options) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if data.startswith(ZIP):
+            _check_extent(data, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        titles = book.sheet_names
+        wanted = [t for t in titles if options.sheet is None or t.casefold() == options.sheet.casefold()]
+        sheets = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in wanted}
+    except (CalamineError, *DAMAGE) as error:
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({error}). Save it again, without a password, or as CSV."
+        ) from None
+    if not sheets:
+        raise InputError(
+            f"{name} has no sheet {options.sheet!r}. Set {options.name('sheet')} to one of "
+            f"{listing([quoted(title) for title in titles], 40)}."
+        )
+    return [
+        from_rows(
+            name if len(titles) == 1 else f"{name}, sheet {quoted(title)}",
+            [[_text(cell) for cell in row] for row in rows],
+            title,
+        )
+        for title, rows in sheets.items()
+    ]
+
+
+def _check_extent(data: bytes, name: str) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell in a far corner would use all memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in archive.namelist():
+            if not part.startswith("xl/worksheets/"):
+                continue
+            with archive.open(part) as stream:
+                corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"', stream.read(4096))
+            if corner is None:
+                continue
+            columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(corner[1])))
+            if columns * int(corner[2]) > _MAX_CELLS:
+                raise InputError(
+                    f"{name} has a sheet that reaches cell {(corner[1] + corner[2]).decode()}. The limit is "
+                    f"{_MAX_CELLS:,} cells: delete the unused rows and columns, or save it as CSV."
+                )
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, dt.datetime):
+        # Times filled down by a formula drift by milliseconds.
+        return str((cell + dt.timedelta(seconds=0.5)).replace(microsecond=0))
+    if isinstance(cell, dt.date):
+        return f"{cell} 00:00:00"
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(cell)

@@ -1,0 +1,286 @@
+"""A site's discharge and samples, checked and on one clock."""
+
+import html
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NoReturn, Self
+
+import numpy as np
+import pandas as pd
+
+from cqbayes.errors import InputError
+from cqbayes.records import cleaning, clock, units
+from cqbayes.records.readings import Readings
+from cqbayes.wording import count, moment, quoted
+
+MIN_SAMPLES = 20
+_FIELDS = ("discharge", "concentration", "censored", "name", "unit", "notes", "timezone")
+
+
+class Record:
+    """The discharge and the samples of one constituent at one site. Immutable.
+
+    A series whose times are all at midnight is daily: each value belongs to its calendar day,
+    and its dates are never shifted.
+
+    Parameters
+    ----------
+    discharge, concentration
+        Series indexed by time, with or without a zone. Missing values are left out.
+    censored
+        True for each non-detect, whose concentration is then its limit.
+    name
+        What was sampled. By default, the name of the concentration Series.
+    unit, discharge_unit
+        The units of the values given, such as "µg/L" and "cfs". By default mg/L and m³/s.
+    timezone
+        The site's zone, such as "America/New_York". Times that state no zone are read in it.
+
+    Attributes
+    ----------
+    discharge
+        In m³/s, at sorted, distinct times.
+    concentration, censored
+        In `unit` and above zero, at sorted times that may repeat.
+    unit
+        "mg/L" for any mass concentration. Other quantities keep their own.
+    notes
+        A sentence for everything that was left out, converted or assumed.
+    timezone
+        The clock that both series are on, such as "UTC-05:00", or None if none was stated.
+    """
+
+    _discharge: pd.Series
+    _concentration: pd.Series
+    _censored: pd.Series
+    name: str
+    unit: str
+    notes: tuple[str, ...]
+    timezone: str | None
+
+    def __init__(
+        self,
+        discharge: pd.Series,
+        concentration: pd.Series,
+        *,
+        censored: Iterable[bool] | None = None,
+        name: str | None = None,
+        unit: str | None = None,
+        discharge_unit: str | None = None,
+        timezone: str | None = None,
+    ) -> None:
+        flow = _from_series(discharge, None, discharge_unit, flow=True)
+        samples = _from_series(concentration, censored, unit, flow=False)
+        self.__dict__.update(vars(self._from_readings(flow, samples, name, timezone, None)))
+
+    @classmethod
+    def _from_readings(
+        cls, flow: Readings, samples: Readings, name: str | None, timezone: str | None, flow_zone: str | None
+    ) -> Self:
+        return cls._restore(**_combine(flow, samples, name, timezone, flow_zone))
+
+    @classmethod
+    def _restore(
+        cls,
+        discharge: pd.Series,
+        concentration: pd.Series,
+        censored: Iterable[bool],
+        name: str,
+        unit: str,
+        notes: Iterable[str],
+        timezone: str | None,
+    ) -> Self:
+        """A saved record from its attributes, with no new checks or notes."""
+
+        def series(values: Any, times: pd.Index, label: str, dtype: type) -> pd.Series:
+            index = pd.DatetimeIndex(times, freq=None, name="time").as_unit("us")
+            return pd.Series(np.array(values, dtype), index, name=label)
+
+        record = object.__new__(cls)
+        record.__dict__.update(
+            _discharge=series(discharge, discharge.index, "discharge", float),
+            _concentration=series(concentration, concentration.index, "concentration", float),
+            _censored=series(list(censored), concentration.index, "censored", bool),
+            name=name,
+            unit=unit,
+            notes=tuple(notes),
+            timezone=timezone,
+        )
+        return record
+
+    # Shallow copies: pandas copies on write, so a caller's edits never reach the record.
+    @property
+    def discharge(self) -> pd.Series:
+        return self._discharge.copy(deep=False)
+
+    @property
+    def concentration(self) -> pd.Series:
+        return self._concentration.copy(deep=False)
+
+    @property
+    def censored(self) -> pd.Series:
+        return self._censored.copy(deep=False)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("A Record cannot be changed. Make a new one.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("A Record cannot be changed. Make a new one.")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Record):
+            return NotImplemented
+        pairs = ((getattr(self, field), getattr(other, field)) for field in _FIELDS)
+        return all(a.equals(b) if isinstance(a, pd.Series) else a == b for a, b in pairs)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.unit, self.notes, len(self._discharge), len(self._concentration)))
+
+    def _facts(self) -> dict[str, str]:
+        def describe(series: pd.Series, unit: str) -> str:
+            span = f"{moment(series.index[0])} to {moment(series.index[-1])}"
+            return f"{count(len(series), 'value')}, {span}, mean {series.mean():.4g} {unit}"
+
+        facts = {
+            "discharge": describe(self._discharge, units.FLOW),
+            "samples": describe(self._concentration, self.unit),
+        }
+        if self._censored.any():
+            facts["non-detects"] = f"{self._censored.sum():,}, counted at their limits in the mean"
+        return facts | ({"clock": self.timezone} if self.timezone else {})
+
+    def __repr__(self) -> str:
+        facts = [*self._facts().items(), *(("note", note) for note in self.notes)]
+        return "\n".join([f"Record of {self.name}", *(f"  {key:<12} {text}" for key, text in facts)])
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th>{key}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
+            for key, text in self._facts().items()
+        )
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        return f"<div><b>Record of {html.escape(self.name)}</b><table>{rows}</table><ul>{notes}</ul></div>"
+
+
+def align(record: Record, times: Any) -> pd.DatetimeIndex:
+    """Times on the record's clock, in their own order. Times without a zone are already on it."""
+    index = _as_times([times] if np.ndim(times) == 0 else times, "times")
+    if index.hasnans:
+        raise InputError(f"times: number {index.isna().argmax() + 1} is missing. Remove it.")
+    if index.tz is not None and not (len(index) > 1 and clock.is_daily(index)):
+        if record.timezone is not None:
+            index = index.tz_convert(clock.zone(record.timezone))
+        elif not clock.is_daily(index):
+            raise InputError(
+                "The times state a zone but the record does not. Give them on the record's own clock, "
+                "without a zone, or read the record with timezone (--timezone)."
+            )
+    return index.tz_localize(None).rename("time")
+
+
+def _as_times(times: Any, source: str) -> pd.DatetimeIndex:
+    index = pd.Index(times)
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if len(index) and (index.nlevels > 1 or pd.api.types.is_numeric_dtype(index)):
+        raise InputError(
+            f"{source}: expected dates or times, found {quoted(index[0])}. "
+            "Index a Series by time, as in frame.set_index('date')['value']."
+        )
+    try:
+        return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601")).as_unit("us")
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{source}: convert the times with pandas.to_datetime first ({error}).") from None
+
+
+def _from_series(series: pd.Series, censored: Any, unit: str | None, *, flow: bool) -> Readings:
+    source = "discharge" if flow else "concentration"
+    if not isinstance(series, pd.Series):
+        raise InputError(
+            f"{source} must be a pandas Series indexed by time, not a {type(series).__name__}. "
+            "read_record takes files and data frames."
+        )
+    times = _as_times(series.index, source)
+    if times.hasnans:
+        raise InputError(f"{source}: value number {times.isna().argmax() + 1} has no time. Remove it.")
+    try:
+        values = series.astype("Float64").to_numpy(float, na_value=np.nan)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{source} must hold numbers. read_record reads text such as '<0.01' from a data frame."
+        ) from None
+    label = series.name if isinstance(series.name, str) else source
+    readings = Readings(source, times, values, _flags(censored, series), name=units.without_unit(label))
+    readings = cleaning.drop_missing(cleaning.blank_codes(readings))
+    option = "discharge_unit" if flow else "unit"
+    stated = units.read_unit(unit, flow=flow) if unit else units.in_heading(label, flow=flow)
+    if stated is None:
+        return cleaning.assume_unit(readings, flow, option)
+    readings = cleaning.adopt_unit(readings, stated, flow, option)
+    return replace(readings, values=readings.values * stated.factor)
+
+
+def _flags(censored: Any, series: pd.Series) -> np.ndarray:
+    if censored is None:
+        return np.zeros(len(series), bool)
+    if isinstance(censored, pd.Series) and not censored.index.equals(series.index):
+        raise InputError("censored must have the same index as concentration.")
+    flags = pd.Series(list(censored) if np.iterable(censored) else [], dtype=object)
+    if len(flags) != len(series) or not flags.isin([True, False]).all():
+        raise InputError(f"censored must hold True or False for each of the {len(series):,} concentrations.")
+    return flags.to_numpy(bool)
+
+
+def _combine(
+    flow: Readings, samples: Readings, name: str | None, timezone: str | None, flow_zone: str | None
+) -> dict[str, Any]:
+    common = clock.common_clock([flow.times, samples.times], timezone, flow_zone)
+    flow = cleaning.tidy_discharge(cleaning.set_clock(flow, common, flow_zone or timezone))
+    samples = cleaning.set_clock(samples, common, timezone)
+    if np.ptp(flow.values) == 0:
+        flow.refuse(
+            f"discharge is constant at {flow.values[0]:g} m³/s, so its effect cannot be estimated. "
+            "Check that this is the right column."
+        )
+    if common is not None and not common.utcoffset(None) and timezone is None:
+        for daily in (series for series in (flow, samples) if clock.is_daily(series.times)):
+            samples = samples.note(
+                f"the dates in {daily.source} are taken as UTC days. "
+                "Set timezone (--timezone) for local days."
+            )
+    samples = cleaning.tidy_samples(_inside(samples, flow))
+    if len(samples) < MIN_SAMPLES:
+        samples.refuse(
+            f"too few samples: {len(samples)} inside the flow record, and at least {MIN_SAMPLES} are needed."
+        )
+    if np.ptp(samples.values) == 0:
+        samples.refuse(
+            f"concentration is constant at {samples.values[0]:g} {samples.unit}, so there is nothing to fit. "
+            "Check that this is the right column."
+        )
+    samples = replace(samples, name=samples.name if name is None else str(name))
+    return {
+        "discharge": pd.Series(flow.values, flow.times),
+        "concentration": pd.Series(samples.values, samples.times),
+        "censored": samples.censored,
+        "name": samples.name,
+        "unit": samples.unit,
+        "notes": dict.fromkeys(flow.notes + samples.notes),
+        "timezone": None if common is None else str(common),
+    }
+
+
+def _inside(samples: Readings, flow: Readings) -> Readings:
+    first, last = flow.times[0], flow.times[-1]
+    times = samples.times
+    if clock.is_daily(flow.times) or clock.is_daily(times):
+        outside = (times.normalize() < first.normalize()) | (times.normalize() > last.normalize())
+    else:
+        outside = (times < first) | (times > last)
+    span = f"{moment(first)} to {moment(last)}"
+    if outside.all():
+        samples.refuse(
+            f"no overlap: the samples run from {moment(times.min())} to {moment(times.max())}, and the flow "
+            f"record from {span}. Use discharge that covers the samples."
+        )
+    return samples.leave_out(outside, f"outside the flow record of {span}", "sample")

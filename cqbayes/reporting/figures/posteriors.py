@@ -1,0 +1,83 @@
+"""Figures of one parameter's draws."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import gaussian_filter1d
+
+from cqbayes.diagnostics.summary import _UNITS
+from cqbayes.errors import InputError
+from cqbayes.model.priors import unknown_name
+from cqbayes.reporting.figures import style
+from cqbayes.reporting.rounding import Estimate
+from cqbayes.sampling.posterior import scalars
+
+if TYPE_CHECKING:
+    from cqbayes.result import Fit
+
+_BINS = 400
+
+
+def prior_posterior(fit: "Fit", parameter: str, *, ax: Axes | None = None) -> Axes:
+    """A parameter's prior and posterior, each scaled to the same height, with the 90% interval shaded."""
+    posterior = _draws(fit, parameter).ravel()
+    if not np.ptp(posterior):
+        raise InputError(f"{parameter} is fixed at {posterior[0]:g}. Give a parameter that has a prior.")
+    prior = scalars(fit._contents.groups["prior"])[parameter].ravel()
+    # A prior that spans orders of magnitude would crush the posterior against zero.
+    vague = Estimate.of(prior)
+    log = min(prior.min(), posterior.min()) > 0 and vague.upper > 3 * vague.median
+    log &= parameter != "variance_from_flow"
+    if log:
+        prior, posterior = np.log(prior), np.log(posterior)
+    ends = np.concatenate([np.quantile(prior, [0.03, 0.97]), np.quantile(posterior, [0.001, 0.999])])
+    margin = 0.04 * np.ptp(ends)
+    edges = np.linspace(ends.min() - margin, ends.max() + margin, _BINS + 1)
+    centres, interval = (edges[1:] + edges[:-1]) / 2, Estimate.of(posterior)
+    x, heights = np.exp(centres) if log else centres, _smoothed(posterior, edges)
+    ax = style.styled(ax, _label(parameter), "")
+    ax.plot(x, _smoothed(prior, edges), "--", color=style.GREY, linewidth=1.3, label="Prior")
+    ax.plot(x, heights, color=style.MODEL, linewidth=1.3, label="Posterior")
+    inside = (centres >= interval.lower) & (centres <= interval.upper)
+    ax.fill_between(x, heights, where=inside, color=style.MODEL, alpha=0.25, linewidth=0)
+    ax.set(yticks=[], ylim=(0, 1.05), xlim=(x[0], x[-1]))
+    ax.spines["left"].set_visible(False)
+    if log:
+        style.logarithmic(ax, "x", most=4)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return style.legend(ax)
+
+
+def trace(fit: "Fit", parameter: str, *, ax: Axes | None = None) -> Axes:
+    """A parameter's draws in each chain. Chains that have converged overlap."""
+    chains = _draws(fit, parameter)
+    if fit.quick:
+        raise InputError("A quick fit has no chains to trace. Fit again with quick=False.")
+    ax = style.styled(ax, "Draw", _label(parameter))
+    for i, chain in enumerate(chains):
+        colour = style.SERIES[i % len(style.SERIES)]
+        ax.plot(chain, color=colour, linewidth=0.5, alpha=0.8, label=f"Chain {i + 1}")
+    return style.legend(ax)
+
+
+def _draws(fit: "Fit", parameter: str) -> np.ndarray:
+    (style.require_lag if parameter == "peak_lag" else style.require_fit)(fit)
+    found = scalars(fit._posterior.dataset)
+    if parameter not in tuple(found):
+        raise unknown_name("parameter", parameter, found)
+    return found[parameter]
+
+
+def _label(parameter: str) -> str:
+    unit = _UNITS.get(parameter, "-")
+    return parameter if unit == "-" else f"{parameter} ({unit})"
+
+
+def _smoothed(draws: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """A kernel density on the bins, with a greatest value of one."""
+    width = np.ptp(np.quantile(draws, [0.25, 0.75])) * draws.size**-0.2 / (edges[1] - edges[0])
+    heights = gaussian_filter1d(np.histogram(draws, edges)[0].astype(float), max(width, 0.5))
+    return heights / max(heights.max(), 1e-300)

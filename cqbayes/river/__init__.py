@@ -1,0 +1,1 @@
+"""Paths of concentration, and the answers that are computed from them."""

@@ -1,0 +1,141 @@
+"""NUTS, run in legs until the chains have converged. It serves any log density with a gradient."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+import nutpie
+import xarray as xr
+from nutpie.compiled_pyfunc import from_pyfunc
+
+from cqbayes.sampling.approximation import LogDensity, Mode, Progress
+from cqbayes.sampling.posterior import CHAINS, MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults
+
+LONGEST = 8  # times the draws that were asked for
+_WARM_UP, _PILOT, _RETUNE = 90, 60, 50  # draws in each chain
+_ACCEPTANCE = (0.85, 0.95, 0.99, 0.998)  # each is tried when the one before diverges
+_STATISTICS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp")
+
+
+class Chains(NamedTuple):
+    points: np.ndarray  # (chains, draws, parameters)
+    stats: xr.Dataset
+
+
+def sample(
+    density: LogDensity,
+    mode: Mode,
+    describe: Callable[[np.ndarray], xr.Dataset],
+    draws: int,
+    rng: np.random.Generator,
+    progress: Progress,
+    *,
+    cheap: bool = False,
+) -> Chains:
+    """At least ``draws`` in each chain. ``describe`` gives the quantities that have to converge.
+
+    Each leg goes on from the last, in the shape that all chains have found so far. A handful of
+    divergences is tolerable, but where the density is ``cheap`` it is better to have none.
+    """
+    starts = mode.x + rng.standard_normal((CHAINS, mode.x.size)) @ mode.root.T
+    starts[[not np.isfinite(density(start)[0]) for start in starts]] = mode.x
+    caution, more, kept = int(cheap), draws, None
+
+    def leg(stage: str, shape: Mode, starts: np.ndarray, tune: int, count: int) -> Chains:
+        settings = {"tune": tune, "draws": count, "target_accept": _ACCEPTANCE[caution], "maxdepth": 7}
+        return _run(density, shape, starts, rng, lambda done: progress(stage, done), settings)
+
+    latest = leg("Warming up", mode, starts, _WARM_UP, _PILOT)
+    while True:
+        shape = _shape(density, (kept or latest).points, mode)
+        latest = leg("Sampling further" if kept else "Sampling", shape, latest.points[:, -1], _RETUNE, more)
+        kept = _joined(kept, latest) if kept else latest
+        rough = float(kept.stats["diverging"].mean()) > (0 if cheap else MAX_DIVERGENT)
+        if rough and caution + 1 < len(_ACCEPTANCE):
+            caution, more, kept = caution + 1, kept.points.shape[1], None
+            continue
+        table, length = diagnostics(describe(kept.points)), kept.points.shape[1]
+        if length >= LONGEST * draws or not sampling_faults(table):
+            return kept
+        growth = np.clip(1.3 * MIN_ESS / table["ess_bulk"].min() - 1, 0.4, 2)
+        more = min(int(growth * length), LONGEST * draws - length)
+
+
+def _joined(first: Chains, second: Chains) -> Chains:
+    points = np.concatenate([first.points, second.points], axis=1)
+    stats = xr.concat([first.stats, second.stats], "draw").assign_coords(draw=np.arange(points.shape[1]))
+    return Chains(points, stats)
+
+
+def _shape(density: LogDensity, points: np.ndarray, mode: Mode) -> Mode:
+    """The geometric mean of the draws' covariance and the inverse of their gradients'.
+
+    For a normal posterior it is exact however few the draws are. The mode counts as ten more.
+    """
+    x = points.reshape(-1, mode.x.size)
+    x = x[:: max(len(x) // 240, 1)]
+    z = np.linalg.solve(mode.root, (x - mode.x).T).T
+    slopes = np.array([density(point)[1] for point in x]) @ mode.root
+    spread, steepness = (np.cov(values.T) + 10 / len(x) * np.eye(mode.x.size) for values in (z, slopes))
+    half = _power(spread, 0.5)
+    covariance = half @ _power(half @ steepness @ half, -0.5) @ half
+    return Mode(x.mean(axis=0), _power(mode.root @ covariance @ mode.root.T, 0.5))
+
+
+def _power(matrix: np.ndarray, power: float) -> np.ndarray:
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * values**power) @ vectors.T
+
+
+def _run(
+    density: LogDensity,
+    shape: Mode,
+    starts: np.ndarray,
+    rng: np.random.Generator,
+    progress: Callable[[float], None],
+    settings: dict[str, Any],
+) -> Chains:
+    """One leg. It samples z, where x = shape.x + shape.root @ z, so most correlation is already gone."""
+    size, done = shape.x.size, np.zeros(len(starts))
+    seeds, stopped = rng.integers(2**31, size=len(starts)).tolist(), threading.Event()
+
+    def logp(z: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = density(shape.x + shape.root @ z)
+        with np.errstate(invalid="ignore"):  # nutpie counts an overflowed gradient as a divergence
+            return value, gradient @ shape.root
+
+    def run_chain(chain: int) -> Any:
+        def report(states: list[Any]) -> None:
+            done[chain] = states[0].finished_draws / states[0].total_draws
+            progress(done.mean())
+
+        model = from_pyfunc(
+            size,
+            lambda: logp,
+            lambda *_: lambda z: {"z": np.array(z)},
+            [np.dtype(float)],
+            [(size,)],
+            ["z"],
+            make_initial_point_fn=lambda _: np.linalg.solve(shape.root, starts[chain] - shape.x),
+        )
+        options = {"save_warmup": False, "progress_bar": False, "progress_callback": report, **settings}
+        sampler = nutpie.sample(model, chains=1, cores=1, seed=seeds[chain], blocking=False, **options)
+        while not stopped.is_set():
+            with suppress(TimeoutError):
+                return sampler.wait(timeout=0.2)
+        sampler.cancel()
+
+    # One sampler for each chain, since nutpie cannot tell its own chains where to start.
+    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
+        try:
+            traces = list(pool.map(run_chain, range(len(starts))))
+        finally:
+            stopped.set()  # so that Ctrl-C stops the chains too
+    stats = [xr.Dataset({name: trace.sample_stats[name] for name in _STATISTICS}) for trace in traces]
+    z = np.concatenate([trace.posterior["z"] for trace in traces])
+    labelled = xr.concat(stats, "chain").assign_coords(chain=np.arange(len(starts)))
+    return Chains(shape.x + z @ shape.root.T, labelled)
