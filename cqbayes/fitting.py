@@ -13,6 +13,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from cqbayes._version import __version__
+from cqbayes.arguments import stream, whole_number
 from cqbayes.diagnostics.predictive import observed_data, replicated_samples
 from cqbayes.diagnostics.verdict import judge
 from cqbayes.errors import FitWarning, InputError
@@ -21,11 +22,10 @@ from cqbayes.model.priors import unknown_name
 from cqbayes.model.specification import LIKELIHOODS, Model
 from cqbayes.progress import progress_display
 from cqbayes.records.record import Record
-from cqbayes.result import Fit, stream
+from cqbayes.result import Fit
 from cqbayes.river.sample_lag import sample_lag
 from cqbayes.sampling.estimation import estimate, prior_draws
 from cqbayes.sampling.posterior import Posterior, diagnostics, sampling_faults
-from cqbayes.simulation.batches import whole_number
 from cqbayes.storage import Contents
 from cqbayes.theory.site import Site
 

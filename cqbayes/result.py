@@ -2,33 +2,25 @@
 
 import html
 import textwrap
-import zlib
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from cqbayes import storage
+from cqbayes.answers import Answers
+from cqbayes.arguments import probability, stream, whole_number
 from cqbayes.diagnostics.checks import Checks, check
 from cqbayes.diagnostics.leave_one_out import leave_one_out
 from cqbayes.diagnostics.predictive import free_paths, observed_data, replicated_samples
 from cqbayes.diagnostics.summary import summarise
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike, write_together
-from cqbayes.model.specification import Model
-from cqbayes.records.record import Record, align
-from cqbayes.river.loads import KILOGRAMS, Grouping, Period, by_period, monthly_totals
-from cqbayes.river.prediction import Predictor, predict
-from cqbayes.river.sample_lag import SampleLag, sample_lag
-from cqbayes.sampling.posterior import Posterior
-from cqbayes.simulation.batches import positive, whole_number
 from cqbayes.theory.process import Process
-from cqbayes.theory.site import Site
 
 if TYPE_CHECKING:
     from cqbayes.diagnostics.sensitivity import Sensitivity
@@ -38,30 +30,9 @@ _REPLICATES = 50  # for each chain
 _PRIOR_DRAWS = 400
 
 
-def stream(seed: int, purpose: str) -> np.random.SeedSequence:
-    """A random stream for each use of a seed, so no result depends on what was asked for before."""
-    return np.random.SeedSequence([seed, zlib.crc32(purpose.encode())])
-
-
-def _probability(ci_prob: float) -> float:
-    if not isinstance(ci_prob, Real) or not 0 < ci_prob < 1:
-        raise InputError(f"ci_prob is {ci_prob!r}: give a probability between 0 and 1, such as 0.9.")
-    return ci_prob
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Answers):
     """A model calibrated to a record. Make one with ``fit`` or ``load``. Time is in days throughout."""
-
-    _fitted: storage.Contents
-
-    @property
-    def record(self) -> Record:
-        return self._fitted.record
-
-    @property
-    def model(self) -> Model:
-        return self._fitted.model
 
     @property
     def likelihood(self) -> str:
@@ -70,10 +41,6 @@ class Fit:
     @property
     def quick(self) -> bool:
         return self._fitted.quick
-
-    @property
-    def random_seed(self) -> int:
-        return self._fitted.random_seed
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -120,13 +87,8 @@ class Fit:
         """
         contents = self._fitted
         return summarise(
-            self._posterior, contents.verdict, self.record.unit, _probability(ci_prob), quick=self.quick
+            self._posterior, contents.verdict, self.record.unit, probability(ci_prob), quick=self.quick
         )
-
-    def sample_lag(self, ci_prob: float = 0.9) -> SampleLag:
-        """The model-free lag, to hold beside the model's."""
-        rng = np.random.default_rng(stream(self.random_seed, "lag"))
-        return sample_lag(self._posterior.site, rng, _probability(ci_prob))
 
     def paper_estimate(self) -> "PaperEstimate":
         """The paper's own point estimate for this record and memory."""
@@ -146,26 +108,6 @@ class Fit:
         return sensitivity(
             self.process, groups["posterior"], groups["log_prior"], radius=radius, ci_prob=ci_prob
         )
-
-    def predict(self, times: Any = None, *, ci_prob: float = 0.9) -> pd.DataFrame:
-        """What a sample would show at ``times`` (by default each day), given the samples and the hydrograph.
-
-        Columns are ``median``, ``mean``, ``lower``, ``upper`` and ``extrapolated``. Plain dates stand for
-        noon. Values are NaN outside the discharge record and in its long gaps.
-        """
-        flow = self._posterior.site.hydrograph
-        if times is None:
-            times = pd.date_range(*self.record.discharge.index[[0, -1]].normalize())
-        dated = (
-            [isinstance(time, str) and ":" not in time for time in times]
-            if isinstance(times, list | tuple)
-            else False
-        )
-        times = align(self.record, times)
-        days = np.where(dated, flow.days(times.normalize()), flow.days(times))
-        table = predict(self._predictor, days, _probability(ci_prob)).set_index(times)
-        table.attrs["unit"] = self.record.unit
-        return table
 
     def simulate(
         self, draws: int | None = None, *, hydrograph: str = "observed", random_seed: int | None = None
@@ -191,43 +133,6 @@ class Fit:
         discharge = ("time", flow.values) if flows is None else (("draw", "time"), flows)
         coords = {"draw": np.arange(count), "time": flow.times, "discharge": discharge}
         return xr.DataArray(paths, coords, ("draw", "time"), "concentration", {"units": self.record.unit})
-
-    def loads(
-        self,
-        period: Period = "water_year",
-        *,
-        ci_prob: float = 0.9,
-        water_year_start: int = 10,
-        draws: int = 200,
-        random_seed: int | None = None,
-    ) -> pd.DataFrame:
-        """The load in kg of each "month", "year" or "water_year" (named for the year in which it ends).
-
-        A period that is not ``complete`` has the load of its ``covered`` share alone.
-        """
-        if self.record.unit != "mg/L":
-            raise InputError(
-                f"The samples' unit is {self.record.unit}, not a mass concentration, so they give no load."
-            )
-        totals = (lambda c, q: KILOGRAMS * c * q), period, water_year_start, ci_prob, draws, random_seed
-        return self._totals(*totals)[0].assign(unit="kg")
-
-    def exceedance(
-        self,
-        threshold: float,
-        period: Period = "water_year",
-        *,
-        ci_prob: float = 0.9,
-        water_year_start: int = 10,
-        draws: int = 200,
-        random_seed: int | None = None,
-    ) -> pd.DataFrame:
-        """Days above ``threshold`` (in the record's unit) in each period, and the ``probability`` of any."""
-        limit = positive(threshold, "threshold")
-        table, paths = self._totals(
-            lambda c, _: c > limit, period, water_year_start, ci_prob, draws, random_seed
-        )
-        return table.assign(unit="days", probability=(paths > 0).mean(axis=1).where(table["covered"] > 0))
 
     def report(self, path: PathLike) -> None:
         """Write the uncertainty report: one HTML file that opens offline."""
@@ -262,14 +167,6 @@ class Fit:
         return (*self.record.notes, *self._posterior.site.notes)
 
     @cached_property
-    def _posterior(self) -> Posterior:
-        return Posterior(Site.of(self.record), self.model, self._fitted.groups["posterior"])
-
-    @cached_property
-    def _predictor(self) -> Predictor:
-        return Predictor(self._posterior)
-
-    @cached_property
     def _contents(self) -> storage.Contents:
         """With the prior and predictive draws, which are made when first needed."""
         if "prior" in self._fitted.groups:
@@ -290,18 +187,6 @@ class Fit:
     def _checks(self) -> Checks:
         replicates = self._contents.groups["posterior_predictive"]["concentration"].to_numpy()
         return check(self._posterior.site, replicates.reshape(-1, replicates.shape[-1]), 0.9)
-
-    def _stream(self, seed: int | None, purpose: str) -> np.random.SeedSequence:
-        return stream(
-            self.random_seed if seed is None else whole_number(seed, "random_seed", least=0), purpose
-        )
-
-    def _totals(
-        self, rate: Any, period: Period, first_month: int, ci_prob: float, draws: int, seed: int | None
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        grouping = Grouping(period, first_month, _probability(ci_prob))
-        count, paths = whole_number(draws, "draws", least=20), self._stream(seed, "totals")
-        return by_period(self._posterior, monthly_totals(self._predictor, rate, count, paths), grouping)
 
 
 def load(path: PathLike) -> Fit:

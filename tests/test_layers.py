@@ -12,7 +12,7 @@ PACKAGE = Path(cqbayes.__file__).parent
 TOP = "the top modules"
 LAYERS = [
     ("errors", "_version"),
-    ("files", "wording"),
+    ("files", "wording", "arguments"),
     ("records",),
     ("readers",),
     ("theory",),

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
+from cqbayes.arguments import whole_number
 from cqbayes.discharge.flood_estimate import two_step_estimate
 from cqbayes.discharge.flood_likelihood import (
     COORDINATES,
@@ -23,7 +24,7 @@ from cqbayes.records import cleaning, clock
 from cqbayes.records.hydrograph import Hydrograph
 from cqbayes.records.record import Record, _from_series
 from cqbayes.sampling.posterior import CHAINS, MIN_ESS, diagnostics, sampling_faults, to_dataset
-from cqbayes.simulation.batches import Seed, child_seed, seed_sequence, whole_number
+from cqbayes.simulation.batches import Seed, child_seed, seed_sequence
 from cqbayes.theory.arrays import softmax
 from cqbayes.theory.floods import FloodModel
 

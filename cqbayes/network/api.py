@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from cqbayes.arguments import whole_number
 from cqbayes.errors import FitWarning, InputError
 from cqbayes.files import PathLike
 from cqbayes.model.priors import Custom, unknown_name
 from cqbayes.model.specification import LIKELIHOODS, Model
 from cqbayes.network.jobs import Settings
 from cqbayes.network.sites import read_sites
-from cqbayes.simulation.batches import whole_number
 
 if TYPE_CHECKING:
     from distributed import Client

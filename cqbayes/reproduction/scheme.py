@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import integrate
 
+from cqbayes.arguments import whole_number
 from cqbayes.errors import InputError
 from cqbayes.reproduction import printed
-from cqbayes.simulation.batches import Seed, child_seed, seed_sequence, whole_number
+from cqbayes.simulation.batches import Seed, child_seed, seed_sequence
 from cqbayes.simulation.steps import abi_jaber_coefficients, abi_jaber_step
 
 # Equation (19) with R = 1.

@@ -2,28 +2,16 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from numbers import Integral, Real
 from typing import Any
 
 import numba
 import numpy as np
 
+from cqbayes.arguments import whole_number
 from cqbayes.errors import InputError
 from cqbayes.theory.arrays import is_symbolic
 
 type Seed = int | np.random.SeedSequence | np.random.Generator | None
-
-
-def whole_number(value: Any, name: str, least: int = 1) -> int:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}: give a whole number of at least {least}.")
-    return int(value)
-
-
-def positive(value: Any, name: str) -> float:
-    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
-        raise InputError(f"{name} is {value!r}: give a number above zero.")
-    return float(value)
 
 
 def count_paths(values: list[Any], paths: int | None) -> int:

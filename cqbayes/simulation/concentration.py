@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from cqbayes.arguments import positive, whole_number
 from cqbayes.errors import InputError
 from cqbayes.simulation import steps
-from cqbayes.simulation.batches import Seed, count_paths, for_each_path, positive, seed_sequence, whole_number
+from cqbayes.simulation.batches import Seed, count_paths, for_each_path, seed_sequence
 from cqbayes.simulation.nodes import NODES, simulation_nodes
 from cqbayes.simulation.steps import Components, Scheme, Step
 from cqbayes.theory.draws import leaves

@@ -9,8 +9,9 @@ import numpy as np
 from numba import njit
 from scipy import integrate, special
 
+from cqbayes.arguments import positive, whole_number
 from cqbayes.errors import InputError
-from cqbayes.simulation.batches import Seed, count_paths, for_each_path, positive, whole_number
+from cqbayes.simulation.batches import Seed, count_paths, for_each_path
 from cqbayes.simulation.nodes import NODES, simulation_nodes
 from cqbayes.theory.draws import leaves, map_leaves
 from cqbayes.theory.floods import FloodModel

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cqbayes.arguments import positive, whole_number
 from cqbayes.errors import InputError
 from cqbayes.records.hydrograph import DAY, YEAR, instants
 from cqbayes.records.record import Record, _as_times
-from cqbayes.simulation.batches import Seed, child_seed, positive, seed_sequence, whole_number
+from cqbayes.simulation.batches import Seed, child_seed, seed_sequence
 from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.theory.floods import FloodModel, require_one_river

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
+from cqbayes.arguments import whole_number
 from cqbayes.diagnostics.divergence import rescaled, scale_of
 from cqbayes.diagnostics.scale_curve import outcomes
 from cqbayes.errors import InputError
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
-from cqbayes.simulation.batches import whole_number
 from cqbayes.theory.conditional import components, exact_filter, law
 from cqbayes.theory.draws import map_leaves, require_numbers
 from cqbayes.theory.process import Process
