@@ -105,6 +105,11 @@ class Model:
         return not isinstance(self.priors.get("shift", 0.0), float)
 
     @property
+    def _unbounded_error(self) -> bool:
+        """Whether the error's size is a power of flow that never levels off, as in saved format 1."""
+        return self.priors.get("error_power", 0.0) != 0 and self.priors.get("error_levelling", 0.0) == 0
+
+    @property
     def _sampled(self) -> dict[str, Prior]:
         """The priors, with the drift's share at 0 or 1 where the structure settles it."""
         priors = dict(self.priors)
