@@ -1,6 +1,8 @@
 """The command line."""
 
+import codecs
 import gc
+import io
 import sys
 import warnings
 from typing import Annotated
@@ -15,6 +17,7 @@ from cqbayes.commands.inspect import inspect
 from cqbayes.commands.reproduce import reproduce
 from cqbayes.commands.saved import loads, predict, report
 from cqbayes.errors import FitWarning, InputError
+from cqbayes.wording import in_ascii
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (demo, inspect, fit, predict, loads, report, batch, reproduce):
@@ -36,7 +39,17 @@ def _options(
     """How concentration follows river flow, and how sure you can be."""
 
 
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return in_ascii(error.object[error.start : error.end]), error.end
+
+
 def main() -> None:
+    # Redirected output on Windows is in a code page that lacks ³, µ or Greek.
+    codecs.register_error("cqbayes", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="cqbayes")
     warnings.simplefilter("ignore", FitWarning)  # the commands print these themselves
     gc.set_threshold(100_000)  # imports and graphs make many objects and little garbage
     try:

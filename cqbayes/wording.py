@@ -1,8 +1,19 @@
 """Counts, rows and lists as they appear in notes and errors."""
 
+import unicodedata
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SIGNS = {
+    **dict.fromkeys("−–—─━", "-"),
+    **dict.fromkeys("µμ", "u"),
+    **dict.fromkeys("‘’", "'"),
+    **dict.fromkeys("“”", '"'),
+    **{"×": "x", "·": "*", "±": "+/-", "≤": "<=", "≥": ">=", "≈": "~", "°": "deg ", "√": "sqrt ", "⁻": "^-"},
+}
 
 
 def count(n: int, noun: str) -> str:
@@ -22,11 +33,25 @@ def quoted(text: object, most: int = 80) -> str:
     return repr(text if len(text) <= most else text[: most - 1] + "…")
 
 
-def moment(time: pd.Timestamp) -> str:
+def in_ascii(text: str) -> str:
+    """The nearest plain spelling, such as m3/s, ug/L or sigma. Other scripts become escapes."""
+
+    def spell(char: str) -> str:
+        if char in _SIGNS:
+            return _SIGNS[char]
+        if (name := unicodedata.name(char, "")).startswith("GREEK"):
+            return name.split()[-1].lower().replace("lamda", "lambda")
+        bare = unicodedata.normalize("NFKD", char).replace("⁄", "/").encode("ascii", "ignore")
+        return (bare or char.encode("ascii", "backslashreplace")).decode()
+
+    return "".join(map(spell, text))
+
+
+def moment(time: "pd.Timestamp") -> str:
     return f"{time:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
 
 
-def duration(span: pd.Timedelta) -> str:
+def duration(span: "pd.Timedelta") -> str:
     seconds = span.total_seconds()
     for noun, size in (("day", 86400), ("hour", 3600), ("minute", 60)):
         if seconds >= size and (seconds % size == 0 or seconds >= 2 * size):

@@ -14,7 +14,7 @@ from cqbayes.records.readings import Readings
 from cqbayes.wording import count, moment, quoted
 
 MIN_SAMPLES = 20
-_FIELDS = ("discharge", "concentration", "censored", "name", "unit", "notes", "timezone")
+_FIELDS = ("discharge", "concentration", "censored", "name", "unit", "notes", "timezone", "site")
 
 
 class Record:
@@ -48,6 +48,8 @@ class Record:
         A sentence for everything that was left out, converted or assumed.
     timezone
         The clock that both series are on, such as "UTC-05:00", or None if none was stated.
+    site
+        The site's name or number, or None if the files state neither.
     """
 
     _discharge: pd.Series
@@ -57,6 +59,7 @@ class Record:
     unit: str
     notes: tuple[str, ...]
     timezone: str | None
+    site: str | None
 
     def __init__(
         self,
@@ -89,6 +92,7 @@ class Record:
         unit: str,
         notes: Iterable[str],
         timezone: str | None,
+        site: str | None = None,
     ) -> Self:
         """A saved record from its attributes, with no new checks or notes."""
 
@@ -105,6 +109,7 @@ class Record:
             unit=unit,
             notes=tuple(notes),
             timezone=timezone,
+            site=site,
         )
         return record
 
