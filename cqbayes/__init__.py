@@ -8,6 +8,7 @@ from cqbayes.errors import FitWarning, InputError
 
 if TYPE_CHECKING:
     from cqbayes import plots, reproduction
+    from cqbayes.behaviour.from_record import signatures
     from cqbayes.diagnostics.scale_curve import scale_sensitivity
     from cqbayes.discharge.flood_fit import fit_discharge
     from cqbayes.fitting import fit, prior_predictive
@@ -45,6 +46,7 @@ _HOMES = {
     "published": "paper.published",
     "read_record": "readers.reading",
     "scale_sensitivity": "diagnostics.scale_curve",
+    "signatures": "behaviour.from_record",
 }
 
 __all__ = [
@@ -72,6 +74,7 @@ __all__ = [
     "read_record",
     "reproduction",
     "scale_sensitivity",
+    "signatures",
 ]
 
 

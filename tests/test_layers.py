@@ -18,7 +18,7 @@ LAYERS = [
     ("theory",),
     ("simulation",),
     ("model", "sampling", "discharge", "paper"),
-    ("river", "diagnostics"),
+    ("river", "behaviour", "diagnostics"),
     ("reproduction",),
     ("reporting",),
     (TOP,),

@@ -1,0 +1,1 @@
+"""C-Q signatures and floods: plain functions of concentration, (draws, time), and discharge."""
