@@ -20,6 +20,7 @@ from cqbayes.diagnostics.predictive import free_paths, observed_data, replicated
 from cqbayes.diagnostics.summary import summarise
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike, write_together
+from cqbayes.reporting.subject import Workings
 from cqbayes.theory.process import Process
 
 if TYPE_CHECKING:
@@ -79,6 +80,14 @@ class Fit(Answers):
         if self.likelihood == "conditional":
             groups["log_likelihood"] = leave_one_out(self._posterior)
         return xr.DataTree.from_dict(groups)
+
+    @cached_property
+    def workings(self) -> Workings:
+        """What the report and the figures read. It is for the package's own use, and may change."""
+        fitted = self._contents
+        return Workings(
+            self._posterior, fitted.verdict, fitted.groups, fitted.versions, self._checks, self._data_notes
+        )
 
     def summary(self, ci_prob: float = 0.9) -> pd.DataFrame:
         """Each parameter's mean, sd, equal-tailed interval, diagnostics and unit.

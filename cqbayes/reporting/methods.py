@@ -1,13 +1,9 @@
 """The methods paragraph, written for the model and likelihood that a fit used."""
 
-from typing import TYPE_CHECKING
-
 from cqbayes.reporting.findings import has_lag
+from cqbayes.reporting.subject import Subject
 from cqbayes.sampling.calibration import MISFIT_LEVEL
 from cqbayes.wording import count
-
-if TYPE_CHECKING:
-    from cqbayes.result import Fit
 
 _EXTENSIONS = {
     "background": "a separate background component with a slow decay rate and its own noise",
@@ -19,21 +15,21 @@ _EXTENSIONS = {
 }
 
 
-def methods(fit: "Fit") -> str:
+def methods(fit: Subject) -> str:
     return " ".join([_data(fit), *_model(fit), *_likelihood(fit), *_posterior(fit), *_predictions(fit)])
 
 
-def _data(fit: "Fit") -> str:
-    site = fit._posterior.site
+def _data(fit: Subject) -> str:
+    site = fit.workings.posterior.site
     first, last = site.samples.index[[0, -1]]
     step = "daily" if site.hydrograph.step == 1 else f"{site.hydrograph.step * 24:.3g}-hour"
     return (
         f"We analysed {count(site.days.size, 'sample')} taken from {first:%Y-%m-%d} to {last:%Y-%m-%d}, with "
-        f"{step} mean discharge Q, using cqbayes {fit._fitted.versions['cqbayes']}."
+        f"{step} mean discharge Q, using cqbayes {fit.workings.versions['cqbayes']}."
     )
 
 
-def _model(fit: "Fit") -> list[str]:
+def _model(fit: Subject) -> list[str]:
     structure = fit.model.structure
     process = (
         "a superposition of square-root processes with gamma-distributed decay rates (long memory)"
@@ -50,8 +46,8 @@ def _model(fit: "Fit") -> list[str]:
     return sentences
 
 
-def _likelihood(fit: "Fit") -> list[str]:
-    verdict, censored = fit._fitted.verdict, int(fit._posterior.site.censored.sum())
+def _likelihood(fit: Subject) -> list[str]:
+    verdict, censored = fit.workings.verdict, int(fit.workings.posterior.site.censored.sum())
     if fit.likelihood == "stationary":
         sentences = [
             "The season was fitted by least squares on ln C. The mean, variance, autocovariances and "
@@ -78,10 +74,10 @@ def _likelihood(fit: "Fit") -> list[str]:
     return sentences
 
 
-def _posterior(fit: "Fit") -> list[str]:
-    sizes = fit._posterior.dataset.sizes
+def _posterior(fit: Subject) -> list[str]:
+    sizes, size = fit.workings.posterior.dataset.sizes, fit.workings.posterior.size
     sampler = (
-        f"The posterior was approximated around its mode, without MCMC, by {fit._posterior.size:,} draws."
+        f"The posterior was approximated around its mode, without MCMC, by {size:,} draws."
         if fit.quick
         else f"The posterior was sampled with NUTS (PyMC and nutpie) in {sizes['chain']} chains of "
         f"{sizes['draw']:,} draws."
@@ -97,7 +93,7 @@ def _posterior(fit: "Fit") -> list[str]:
     ]
 
 
-def _predictions(fit: "Fit") -> list[str]:
+def _predictions(fit: Subject) -> list[str]:
     corrected = (
         "Predictions and loads were conditioned on the samples, after adding a Gaussian surface in flow, its "
         "recent history, season and time, and refitting the size and persistence of the noise (empirical "

@@ -1,7 +1,7 @@
 """The uncertainty report: one HTML file, with no scripts and nothing to fetch."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,10 +11,8 @@ from cqbayes.reporting import findings, tables
 from cqbayes.reporting.figures import history, moments, posteriors, response
 from cqbayes.reporting.images import Image, image
 from cqbayes.reporting.methods import methods
+from cqbayes.reporting.subject import Subject
 from cqbayes.sampling.calibration import MISFIT_LEVEL
-
-if TYPE_CHECKING:
-    from cqbayes.result import Fit
 
 _TEMPLATES = Environment(
     loader=PackageLoader("cqbayes.reporting"),
@@ -28,9 +26,9 @@ _PLOTTED += ["power", "shift", "slow_sd", "error_sd"]
 _LOAD_CELLS = 6.6e5  # summed over all paths, which bounds the time that loads take
 
 
-def render(fit: "Fit") -> str:
+def render(fit: Subject) -> str:
     """The report as HTML. The same fit always gives the same text."""
-    has_lag, verdict = findings.has_lag(fit), fit._fitted.verdict
+    has_lag, verdict = findings.has_lag(fit), fit.workings.verdict
     summary, paper, sensitivity = fit.summary(), fit.paper_estimate(), fit.sensitivity()
     figures = _figures(fit)
     if has_lag:
@@ -43,7 +41,7 @@ def render(fit: "Fit") -> str:
         findings=findings.about_the_river(fit),
         trust=findings.trust(fit),
         cautions=verdict.notes[fit.quick :],  # a quick fit's first note says so, as the banner does
-        assumed=fit._data_notes,
+        assumed=fit.workings.notes,
         extensions=[name.replace("_", " ") for name in fit.model._extensions],
         paper_problem=paper.problem,
         moments_p=verdict.moments_p,
@@ -65,14 +63,14 @@ def render(fit: "Fit") -> str:
     )
 
 
-def _plotted(fit: "Fit") -> list[str]:
-    found = fit._posterior.draws
+def _plotted(fit: Subject) -> list[str]:
+    found = fit.workings.posterior.draws
     return [
         name for name in _PLOTTED if name in found and findings.reportable(fit, name) and np.ptp(found[name])
     ]
 
 
-def _figures(fit: "Fit") -> dict[str, Image]:
+def _figures(fit: Subject) -> dict[str, Image]:
     wide, half = partial(image, "wide"), partial(image, "half")
     figures = {
         "series": wide(history.series, fit),
@@ -96,10 +94,10 @@ def _figures(fit: "Fit") -> dict[str, Image]:
     return figures
 
 
-def _loads(fit: "Fit") -> dict[str, Any] | None:
+def _loads(fit: Subject) -> dict[str, Any] | None:
     if fit.record.unit != "mg/L":
         return None
-    paths = int(np.clip(round(_LOAD_CELLS / fit._posterior.site.hydrograph.values.size, -1), 20, 200))
+    paths = int(np.clip(round(_LOAD_CELLS / fit.workings.posterior.site.hydrograph.values.size, -1), 20, 200))
     table = fit.loads(draws=paths)
     return {
         "paths": paths,

@@ -10,13 +10,13 @@ from cqbayes.model.statistics import Statistics
 from cqbayes.reporting.findings import reportable
 from cqbayes.reporting.meanings import MEANINGS
 from cqbayes.reporting.rounding import Estimate, significant
+from cqbayes.reporting.subject import Subject
 from cqbayes.sampling.posterior import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
 from cqbayes.wording import duration
 
 if TYPE_CHECKING:
     from cqbayes.diagnostics.sensitivity import Sensitivity
     from cqbayes.paper.point_estimate import PaperEstimate
-    from cqbayes.result import Fit
 
 
 class Row(NamedTuple):
@@ -35,12 +35,12 @@ def _cells(estimate: Estimate) -> tuple[str, str]:
     return median, f"{lower} to {upper}" if estimate.varies else "fixed, or at a limit"
 
 
-def data(fit: "Fit") -> dict[str, str]:
-    step = duration(pd.Timedelta(days=fit._posterior.site.hydrograph.step).round("s"))
+def data(fit: Subject) -> dict[str, str]:
+    step = duration(pd.Timedelta(days=fit.workings.posterior.site.hydrograph.step).round("s"))
     return fit.record._facts() | {"discharge step": step}
 
 
-def priors(fit: "Fit") -> Table:
+def priors(fit: Subject) -> Table:
     rows = [
         Row((name, f"fixed at {prior:g}" if isinstance(prior, float) else str(prior)))
         for name, prior in fit.model.priors.items()
@@ -48,8 +48,8 @@ def priors(fit: "Fit") -> Table:
     return Table(("Parameter", "Prior, cut to the parameter's range"), rows)
 
 
-def parameters(fit: "Fit", summary: pd.DataFrame, paper: "PaperEstimate") -> Table:
-    draws, point, rows = scalars(fit._posterior.dataset), paper.summary().dropna(), []
+def parameters(fit: Subject, summary: pd.DataFrame, paper: "PaperEstimate") -> Table:
+    draws, point, rows = scalars(fit.workings.posterior.dataset), paper.summary().dropna(), []
     for name, unit in summary["unit"].items():
         if name in MEANINGS and reportable(fit, str(name)):
             beside = significant(point[name]) if name in point else ""
@@ -61,10 +61,10 @@ def parameters(fit: "Fit", summary: pd.DataFrame, paper: "PaperEstimate") -> Tab
     return Table(columns[:-1], [row._replace(cells=row.cells[:-1]) for row in rows])
 
 
-def moments(fit: "Fit") -> Table:
-    site = fit._posterior.site
+def moments(fit: Subject) -> Table:
+    site = fit.workings.posterior.site
     statistics = Statistics(site)
-    replicates = fit._contents.groups["posterior_predictive"]["concentration"].to_numpy()
+    replicates = fit.workings.groups["posterior_predictive"]["concentration"].to_numpy()
     records = np.vstack([site.values, replicates.reshape(-1, site.days.size) / site.season.level])
     y = statistics.deseasonalised(records)
     centred = y - y.mean(axis=1, keepdims=True)
@@ -84,7 +84,7 @@ def moments(fit: "Fit") -> Table:
     return Table(("Moment", "Observed", "Simulated", "90% range"), rows)
 
 
-def checks(fit: "Fit") -> Table:
+def checks(fit: Subject) -> Table:
     rows = [
         Row(
             (str(name), f"{p:.3f}" if p < 0.1 else f"{p:.2f}", "pass" if passed else "FAIL"), not passed, what
@@ -112,7 +112,7 @@ def scale_curve(result: "Sensitivity") -> Table:
     return Table(("Δ", "KL", "Lag (days)", "λ(0) (m³/s)"), rows)
 
 
-def prior_influence(fit: "Fit", result: "Sensitivity") -> Table:
+def prior_influence(fit: Subject, result: "Sensitivity") -> Table:
     table = result.priors.sort_values("prior", ascending=False, kind="stable")
     rows = [
         Row((str(name), f"{row['prior']:.3f}", row["diagnosis"]), row["diagnosis"] != "robust")
@@ -131,8 +131,8 @@ def loads(table: pd.DataFrame, unit: str, per_kilogram: float) -> Table:
     return Table(("Water year", f"Load ({unit})", "90% interval", "Days outside"), rows)
 
 
-def diagnostics(fit: "Fit", summary: pd.DataFrame) -> Table:
-    diverging = fit._contents.groups["sample_stats"]["diverging"]
+def diagnostics(fit: Subject, summary: pd.DataFrame) -> Table:
+    diverging = fit.workings.groups["sample_stats"]["diverging"]
     r_hat, ess = summary["r_hat"].max(), summary["ess_bulk"].min()
     rows = [
         Row(("Largest R-hat", f"{r_hat:.3f}", f"at most {MAX_R_HAT}"), r_hat > MAX_R_HAT),
@@ -149,6 +149,6 @@ def diagnostics(fit: "Fit", summary: pd.DataFrame) -> Table:
     return Table(("Diagnostic", "Found", "Wanted"), rows)
 
 
-def provenance(fit: "Fit") -> dict[str, str]:
-    versions = ", ".join(f"{name} {version}" for name, version in fit._fitted.versions.items())
+def provenance(fit: Subject) -> dict[str, str]:
+    versions = ", ".join(f"{name} {version}" for name, version in fit.workings.versions.items())
     return {"seed": str(fit.random_seed), "fitted with": versions}

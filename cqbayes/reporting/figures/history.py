@@ -1,6 +1,6 @@
 """Figures against time: the record, paths, predictions and loads."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,21 +12,19 @@ from cqbayes.records.hydrograph import DAY, instants
 from cqbayes.records.record import align
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
+from cqbayes.reporting.subject import Subject
 from cqbayes.theory.conditional import log_factor
 from cqbayes.theory.parameters import select
-
-if TYPE_CHECKING:
-    from cqbayes.result import Fit
 
 _WINDOW = 730  # cells shown by default: two years of daily flow
 _WINDOW_SAMPLES = 8  # or as many more as hold this many samples
 _MOST_PREDICTED = 3000
 
 
-def series(fit: "Fit", *, ax: Axes | None = None) -> Axes:
+def series(fit: Subject, *, ax: Axes | None = None) -> Axes:
     """The samples, with the seasonal factor S (and its trend, if it has one) and a 90% band."""
     style.require_fit(fit)
-    posterior, site = fit._posterior, fit._posterior.site
+    posterior, site = fit.workings.posterior, fit.workings.posterior.site
     ax = style.styled(ax, "Date", style.concentration(fit))
     days = np.linspace(site.days[0], site.days[-1], 1500)
     some = select(posterior.draws, slice(None, None, max(posterior.size // 200, 1)))
@@ -37,10 +35,10 @@ def series(fit: "Fit", *, ax: Axes | None = None) -> Axes:
     return _finished(ax)
 
 
-def hydrograph(fit: "Fit", *, ax: Axes | None = None) -> Axes:
+def hydrograph(fit: Subject, *, ax: Axes | None = None) -> Axes:
     """Discharge, and the flows at which samples were taken. Long gaps are blank."""
     style.require_fit(fit)
-    site = fit._posterior.site
+    site = fit.workings.posterior.site
     flow, ax = site.hydrograph, style.styled(ax, "Date", style.DISCHARGE)
     ax.plot(flow.times, flow.values, color=style.GREY, linewidth=0.5, label="Discharge")
     ax.plot(site.samples.index, flow.at(site.days), ".", color=style.DATA, markersize=2.2, label="Sampled")
@@ -49,32 +47,32 @@ def hydrograph(fit: "Fit", *, ax: Axes | None = None) -> Axes:
     return style.legend(ax)
 
 
-def paths(fit: "Fit", *, start: Any = None, end: Any = None, ax: Axes | None = None) -> Axes:
+def paths(fit: Subject, *, start: Any = None, end: Any = None, ax: Axes | None = None) -> Axes:
     """Three free-running paths on the observed hydrograph. They do not pass through the samples.
 
     By default it shows the last two years that were sampled, or less if discharge is finer than daily.
     """
     cells, samples = _window(fit, start, end)
     ax = style.styled(ax, "Date", style.concentration(fit))
-    times = instants(fit._posterior.site.hydrograph.times[cells])
+    times = instants(fit.workings.posterior.site.hydrograph.times[cells])
     for i, path in enumerate(fit.simulate(3).to_numpy()[:, cells]):
         ax.plot(times, path, color=style.SERIES[i], linewidth=0.7, label=f"Path {i + 1}")
     _samples(ax, fit, samples)
     return _finished(ax)
 
 
-def prediction(fit: "Fit", *, start: Any = None, end: Any = None, ax: Axes | None = None) -> Axes:
+def prediction(fit: Subject, *, start: Any = None, end: Any = None, ax: Axes | None = None) -> Axes:
     """``fit.predict``: the median and 90% band of what a sample would show. The period is as in ``paths``."""
     cells, samples = _window(fit, start, end)
     ax = style.styled(ax, "Date", style.concentration(fit))
-    times = instants(fit._posterior.site.hydrograph.times[cells])
+    times = instants(fit.workings.posterior.site.hydrograph.times[cells])
     times = times[:: max(times.size // _MOST_PREDICTED, 1)]
     style.band(ax, times, style.columns(fit.predict(times)), "Predicted", width=0.9)
     _samples(ax, fit, samples)
     return _finished(ax)
 
 
-def loads(fit: "Fit", *, draws: int = 200, ax: Axes | None = None) -> Axes:
+def loads(fit: Subject, *, draws: int = 200, ax: Axes | None = None) -> Axes:
     """The load of each water year (October to September) with its 90% interval, from ``draws`` paths."""
     style.require_fit(fit)
     return draw_loads(fit.loads(draws=draws), ax)
@@ -106,10 +104,10 @@ def draw_loads(table: pd.DataFrame, ax: Axes | None) -> Axes:
     return style.legend(ax)
 
 
-def _window(fit: "Fit", start: Any, end: Any) -> tuple[np.ndarray, np.ndarray]:
+def _window(fit: Subject, start: Any, end: Any) -> tuple[np.ndarray, np.ndarray]:
     """Which cells of the hydrograph, and which samples, lie in the period."""
     style.require_fit(fit)
-    site = fit._posterior.site
+    site = fit.workings.posterior.site
     flow, length = site.hydrograph, _WINDOW * site.hydrograph.step
     first, last = (np.nan if t is None else flow.days(align(fit.record, t))[0] for t in (start, end))
     if start is None and end is None:
@@ -127,8 +125,8 @@ def _window(fit: "Fit", start: Any, end: Any) -> tuple[np.ndarray, np.ndarray]:
     return cells, (site.days >= first) & (site.days <= last)
 
 
-def _samples(ax: Axes, fit: "Fit", chosen: Any, size: float = 3.2) -> None:
-    site = fit._posterior.site
+def _samples(ax: Axes, fit: Subject, chosen: Any, size: float = 3.2) -> None:
+    site = fit.workings.posterior.site
     times, values = instants(site.samples.index)[chosen], site.samples.to_numpy()[chosen]
     below = site.censored[chosen]
     look: dict[str, Any] = {"markeredgewidth": 0, "zorder": 3}

@@ -1,7 +1,6 @@
 """Figures that hold the record against those that the model simulates."""
 
 import calendar
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,9 +12,7 @@ from cqbayes.records.hydrograph import autocovariance
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.findings import has_lag
 from cqbayes.reporting.rounding import Estimate
-
-if TYPE_CHECKING:
-    from cqbayes.result import Fit
+from cqbayes.reporting.subject import Subject
 
 _SIMULATED = "Model"
 _CHECKS = {
@@ -26,11 +23,11 @@ _CHECKS = {
 }
 
 
-def density(fit: "Fit", *, log: bool = False, ax: Axes | None = None) -> Axes:
+def density(fit: Subject, *, log: bool = False, ax: Axes | None = None) -> Axes:
     """The samples' histogram, and a 90% band from simulated records. ``log`` shows the upper tail."""
     style.require_fit(fit)
-    samples = fit._posterior.site.samples.to_numpy()
-    replicates = fit._contents.groups["posterior_predictive"]["concentration"].to_numpy()
+    samples = fit.workings.posterior.site.samples.to_numpy()
+    replicates = fit.workings.groups["posterior_predictive"]["concentration"].to_numpy()
     top = samples.max() * 1.001 if log else np.quantile(samples, 0.98) * 1.15
     edges = np.linspace(0, top, int(np.clip(np.sqrt(samples.size), 8, 30)) + 1)
     records = np.vstack([samples, replicates.reshape(-1, samples.size)])
@@ -47,19 +44,19 @@ def density(fit: "Fit", *, log: bool = False, ax: Axes | None = None) -> Axes:
     return style.legend(ax)
 
 
-def autocorrelation(fit: "Fit", *, ax: Axes | None = None) -> Axes:
+def autocorrelation(fit: Subject, *, ax: Axes | None = None) -> Axes:
     """The autocorrelation of de-seasonalised samples, and a 90% band from simulated records."""
     ax = _curve(fit, "autocorrelation", ax, "Lag (days)", "Autocorrelation")
     ax.axhline(0, color=style.GREY, linewidth=0.6)
-    if len(fit._checks.curves["autocorrelation"]):
+    if len(fit.workings.checks.curves["autocorrelation"]):
         style.logarithmic(ax, "x")
     return style.legend(ax)
 
 
-def driver_autocorrelation(fit: "Fit", *, ax: Axes | None = None) -> Axes:
+def driver_autocorrelation(fit: Subject, *, ax: Axes | None = None) -> Axes:
     """The autocorrelation of discharge, or of its fitted power, against that of θ with a 90% band."""
     style.require_fit(fit)
-    posterior, flow = fit._posterior, fit._posterior.site.hydrograph
+    posterior, flow = fit.workings.posterior, fit.workings.posterior.site.hydrograph
     longest = max(min(60 / flow.step, flow.values.size / 8), 3)
     cells = np.concatenate([[0], np.unique(np.geomspace(1, longest, 25).astype(int))])
     typical = posterior.site.driver.values({k: np.median(x, axis=0) for k, x in posterior.draws.items()})
@@ -74,7 +71,7 @@ def driver_autocorrelation(fit: "Fit", *, ax: Axes | None = None) -> Axes:
     return style.legend(ax)
 
 
-def cross_covariance(fit: "Fit", *, ax: Axes | None = None) -> Axes:
+def cross_covariance(fit: Subject, *, ax: Axes | None = None) -> Axes:
     """The covariance of de-seasonalised samples with earlier discharge, and the model's lag if it has one.
 
     The grey 90% band comes from resampling the record, and the blue one from simulated records.
@@ -86,13 +83,13 @@ def cross_covariance(fit: "Fit", *, ax: Axes | None = None) -> Axes:
     )
     ax.axvline(0, color=style.GREY, linewidth=0.6)
     if has_lag(fit):
-        lag = Estimate.of(fit._posterior.draws["peak_lag"])
+        lag = Estimate.of(fit.workings.posterior.draws["peak_lag"])
         ax.axvspan(lag.lower, lag.upper, color=style.ACCENT, alpha=0.25, linewidth=0)
         ax.axvline(lag.median, color=style.ACCENT, linewidth=1, linestyle="--", label="Model's lag")
     return style.legend(ax)
 
 
-def check(fit: "Fit", name: str, *, ax: Axes | None = None) -> Axes:
+def check(fit: Subject, name: str, *, ax: Axes | None = None) -> Axes:
     """A predictive check with its 90% band: "distribution", "C-Q", "seasonality" or "trend"."""
     style.require_fit(fit)
     if name not in tuple(_CHECKS):
@@ -100,7 +97,7 @@ def check(fit: "Fit", name: str, *, ax: Axes | None = None) -> Axes:
     y = "Ratio to the geometric mean" if name == "seasonality" else style.concentration(fit)
     ax = _curve(fit, name, ax, _CHECKS[name], y)
     style.logarithmic(ax, "y")
-    if name == "C-Q" and fit._checks.curves[name].index.min() > 0:
+    if name == "C-Q" and fit.workings.checks.curves[name].index.min() > 0:
         style.logarithmic(ax, "x")
     elif name == "seasonality":
         ax.set_xticks(range(1, 13, 2), calendar.month_abbr[1::2])
@@ -110,9 +107,9 @@ def check(fit: "Fit", name: str, *, ax: Axes | None = None) -> Axes:
     return style.legend(ax)
 
 
-def _curve(fit: "Fit", name: str, ax: Axes | None, x: str, y: str) -> Axes:
+def _curve(fit: Subject, name: str, ax: Axes | None, x: str, y: str) -> Axes:
     style.require_fit(fit)
-    curve, ax = fit._checks.curves[name], style.styled(ax, x, y)
+    curve, ax = fit.workings.checks.curves[name], style.styled(ax, x, y)
     style.observed(ax, curve.index, curve["observed"])
     style.band(ax, curve.index, style.columns(curve), _SIMULATED)
     return ax

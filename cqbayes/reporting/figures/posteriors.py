@@ -1,7 +1,5 @@
 """Figures of one parameter's draws."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -12,20 +10,18 @@ from cqbayes.errors import InputError
 from cqbayes.model.priors import unknown_name
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
+from cqbayes.reporting.subject import Subject
 from cqbayes.sampling.posterior import scalars
-
-if TYPE_CHECKING:
-    from cqbayes.result import Fit
 
 _BINS = 400
 
 
-def prior_posterior(fit: "Fit", parameter: str, *, ax: Axes | None = None) -> Axes:
+def prior_posterior(fit: Subject, parameter: str, *, ax: Axes | None = None) -> Axes:
     """A parameter's prior and posterior, each scaled to the same height, with the 90% interval shaded."""
     posterior = _draws(fit, parameter).ravel()
     if not np.ptp(posterior):
         raise InputError(f"{parameter} is fixed at {posterior[0]:g}. Give a parameter that has a prior.")
-    prior = scalars(fit._contents.groups["prior"])[parameter].ravel()
+    prior = scalars(fit.workings.groups["prior"])[parameter].ravel()
     # A prior that spans orders of magnitude would crush the posterior against zero.
     vague = Estimate.of(prior)
     log = min(prior.min(), posterior.min()) > 0 and vague.upper > 3 * vague.median
@@ -51,7 +47,7 @@ def prior_posterior(fit: "Fit", parameter: str, *, ax: Axes | None = None) -> Ax
     return style.legend(ax)
 
 
-def trace(fit: "Fit", parameter: str, *, ax: Axes | None = None) -> Axes:
+def trace(fit: Subject, parameter: str, *, ax: Axes | None = None) -> Axes:
     """A parameter's draws in each chain. Chains that have converged overlap."""
     chains = _draws(fit, parameter)
     if fit.quick:
@@ -63,9 +59,9 @@ def trace(fit: "Fit", parameter: str, *, ax: Axes | None = None) -> Axes:
     return style.legend(ax)
 
 
-def _draws(fit: "Fit", parameter: str) -> np.ndarray:
+def _draws(fit: Subject, parameter: str) -> np.ndarray:
     (style.require_lag if parameter == "peak_lag" else style.require_fit)(fit)
-    found = scalars(fit._posterior.dataset)
+    found = scalars(fit.workings.posterior.dataset)
     if parameter not in tuple(found):
         raise unknown_name("parameter", parameter, found)
     return found[parameter]

@@ -12,6 +12,7 @@ from cqbayes.diagnostics.scale_curve import outcomes
 from cqbayes.errors import InputError
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
+from cqbayes.reporting.subject import Subject
 from cqbayes.theory.conditional import components, exact_filter, law
 from cqbayes.theory.draws import map_leaves, require_numbers
 from cqbayes.theory.process import Process
@@ -20,7 +21,6 @@ from cqbayes.theory.site import Site
 
 if TYPE_CHECKING:
     from cqbayes.diagnostics.sensitivity import Sensitivity
-    from cqbayes.result import Fit
 
 _LOOP_DRAWS = 40
 _REBOUND = 0.05  # of a flood's peak: a rise this large is another flood
@@ -33,19 +33,19 @@ _FAMILY = {
 }
 
 
-def loop(fit: "Fit", *, flood: int = 1, ax: Axes | None = None) -> Axes:
+def loop(fit: Subject, *, flood: int = 1, ax: Axes | None = None) -> Axes:
     """The C–Q loop of the ``flood``-th largest flood: the model's mean concentration, with 90% bars.
 
     Arrows follow time. Any samples from that flood are shown too.
     """
     style.require_lag(fit)
-    site = fit._posterior.site
+    site = fit.workings.posterior.site
     flow, (peak, cells) = site.hydrograph, _flood(site, whole_number(flood, "flood"))
     days, q = flow.centres[cells], flow.values[cells]
     design = site.design(days)
     logs = [
         law(np, p, components(np, p, exact_filter(site, p, days)), design).log_mean
-        for p in fit._posterior.spaced(_LOOP_DRAWS)
+        for p in fit.workings.posterior.spaced(_LOOP_DRAWS)
     ]
     c, lower, upper = np.array(Estimate.of(site.season.level * np.exp(logs)))
     ax = style.styled(ax, style.DISCHARGE, style.concentration(fit))
@@ -82,7 +82,7 @@ def _limb(flows: np.ndarray) -> int:
     return int(flows[np.logical_and.accumulate(same)].argmin())
 
 
-def scale_family(source: "Fit | Process", *, ax: Axes | None = None) -> Axes:
+def scale_family(source: Subject | Process, *, ax: Axes | None = None) -> Axes:
     """The cross-covariance λ of M with its driver, with the rate scale ξ times 1 + Δ. Dots mark the peaks.
 
     ``source`` is a Process of plain numbers, or a Fit, whose posterior medians are used.
@@ -104,7 +104,7 @@ def scale_family(source: "Fit | Process", *, ax: Axes | None = None) -> Axes:
     return style.legend(ax)
 
 
-def lag_sensitivity(fit: "Fit", *, ax: Axes | None = None) -> Axes:
+def lag_sensitivity(fit: Subject, *, ax: Axes | None = None) -> Axes:
     """The lag against Δ with a 90% band, and the range of Δ that the data support."""
     style.require_lag(fit)
     return draw_lag_sensitivity(fit.sensitivity(), ax)

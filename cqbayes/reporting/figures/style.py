@@ -1,7 +1,7 @@
 """One look for every figure. It is set on the axes, never in Matplotlib's global settings."""
 
 import math
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,9 +9,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from cqbayes.errors import InputError
-
-if TYPE_CHECKING:
-    from cqbayes.result import Fit
+from cqbayes.reporting.subject import Subject
 
 # Okabe and Ito's palette. Observations are always dark, and the model is always blue.
 DATA, MODEL, ACCENT, GREY = "#222222", "#0072B2", "#D55E00", "#8A8A8A"
@@ -21,17 +19,17 @@ DISCHARGE = "Discharge (m³/s)"
 
 def require_fit(fit: Any) -> None:
     # Fit is in a layer above this one, so it is known here by its members.
-    if not hasattr(fit, "_posterior"):
+    if not hasattr(type(fit), "workings"):
         raise InputError(f"Give a Fit, from fit or load, not a {type(fit).__name__}.")
 
 
-def require_lag(fit: "Fit") -> None:
+def require_lag(fit: Subject) -> None:
     require_fit(fit)
-    if not fit._fitted.verdict.has_lag:
+    if not fit.workings.verdict.has_lag:
         raise InputError("This fit has no lag to draw, and its warnings say why. See cross_covariance.")
 
 
-def concentration(fit: "Fit") -> str:
+def concentration(fit: Subject) -> str:
     return f"Concentration ({fit.record.unit})"
 
 
