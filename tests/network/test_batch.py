@@ -91,7 +91,7 @@ def test_names_stay_in_the_folder_and_stay_text(run, sites, out, tmp_path):
     assert {(out / folder).resolve().parent for folder in table["folder"]} == {(out / "fits").resolve()}
     with (out / "results.csv").open(encoding="utf-8") as file:
         row = list(csv.DictReader(file))[1]
-    assert (row["site"], row["solute"], row["lower"]) == ("'=1+1", "'@x;=2", "-2.0")
+    assert (row["site"], row["solute"], row["lower"]) == ("'=1+1", "'@x;'=2", "-2.0")
     assert "&lt;b&gt;川 {{ 7*7 }}&lt;/b&gt;" in page(out)
     links = re.findall(r'href="([^#"]+)"', page(out))
     assert [(out / unquote(link)).is_file() for link in links] == [True] * 4
