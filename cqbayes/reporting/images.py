@@ -13,14 +13,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image as Pillow
 
-type Size = Literal["wide", "half", "small"]
+from cqbayes.reporting.figures.posteriors import Densities
+
+type Size = Literal["wide", "half"]
 
 # In inches: width and height, then the left, bottom, right and top margins. Fixed margins line the
 # figures up, and spare the second drawing that a layout engine needs.
 _LAYOUTS = {
     "wide": (8.6, 2.7, 0.8, 0.45, 0.22, 0.26),
     "half": (4.2, 3.0, 0.8, 0.45, 0.2, 0.26),
-    "small": (2.1, 1.55, 0.14, 0.45, 0.14, 0.24),
 }
 _DPI = 170
 _INSET = 0.17  # inches from the edge of an image to the labels of its axes
@@ -60,3 +61,26 @@ def _with_palette(pixels: Pillow.Image) -> Pillow.Image:
     palette[palette.min(axis=1) >= 250] = 255
     reduced.putpalette(palette.ravel().tolist())
     return reduced
+
+
+class Sketch(NamedTuple):
+    """Two densities as SVG points, 100 wide and 40 high. A dozen Matplotlib figures would take 0.6 s."""
+
+    label: str
+    prior: str
+    posterior: str
+    interval: str
+    ticks: list[tuple[float, str]]
+
+
+def sketch(found: Densities) -> Sketch:
+    scale = np.log if found.log else np.asarray
+    x = np.linspace(0, 100, found.x.size)
+
+    def points(x: np.ndarray, heights: np.ndarray) -> str:
+        return " ".join(f"{a:.1f},{40 - 39 * b:.1f}" for a, b in zip(x, heights, strict=True))
+
+    shaded = points(x, found.posterior * found.inside)
+    places = np.interp(scale(found.ticks), scale(found.x), x).round(1)
+    ticks = [(place, f"{tick:,g}".replace("-", "−")) for place, tick in zip(places, found.ticks, strict=True)]
+    return Sketch(found.label, points(x, found.prior), points(x, found.posterior), shaded, ticks)

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from cqbayes import _version
 from cqbayes.reporting import findings, tables
 from cqbayes.reporting.figures import history, moments, posteriors, response
-from cqbayes.reporting.images import Image, image
+from cqbayes.reporting.images import Image, image, sketch
 from cqbayes.reporting.methods import methods
 from cqbayes.reporting.subject import Subject
 from cqbayes.sampling.calibration import MISFIT_LEVEL
@@ -48,7 +48,7 @@ def render(fit: Subject) -> str:
         misfit_level=MISFIT_LEVEL,
         sensitivity=sensitivity,
         figures=figures,
-        posteriors={name: image("small", posteriors.prior_posterior, fit, name) for name in _plotted(fit)},
+        posteriors=[sketch(posteriors.densities(fit, name)) for name in _plotted(fit)],
         data=tables.data(fit),
         priors=tables.priors(fit),
         parameters=tables.parameters(fit, summary, paper),

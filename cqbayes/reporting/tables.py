@@ -1,5 +1,6 @@
 """The report's tables, as rows of text."""
 
+import base64
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,6 +11,7 @@ from cqbayes.model.statistics import Statistics
 from cqbayes.reporting.findings import reportable
 from cqbayes.reporting.meanings import MEANINGS
 from cqbayes.reporting.rounding import Estimate, significant
+from cqbayes.reporting.spreadsheet import as_csv
 from cqbayes.reporting.subject import Subject
 from cqbayes.sampling.posterior import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
 from cqbayes.wording import duration
@@ -28,6 +30,12 @@ class Row(NamedTuple):
 class Table(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Row]
+    numbers: pd.DataFrame  # what a reader saves: plain numbers, with more digits
+
+    @property
+    def download(self) -> str:
+        """A data URI. The byte-order mark makes Excel read units such as m³/s rightly."""
+        return f"data:text/csv;base64,{base64.b64encode(as_csv(self.numbers).encode('utf-8-sig')).decode()}"
 
 
 def _cells(estimate: Estimate) -> tuple[str, str]:
@@ -45,7 +53,8 @@ def priors(fit: Subject) -> Table:
         Row((name, f"fixed at {prior:g}" if isinstance(prior, float) else str(prior)))
         for name, prior in fit.model.priors.items()
     ]
-    return Table(("Parameter", "Prior, cut to the parameter's range"), rows)
+    numbers = pd.DataFrame([row.cells for row in rows], columns=["parameter", "prior"]).set_index("parameter")
+    return Table(("Parameter", "Prior, cut to the parameter's range"), rows, numbers)
 
 
 def parameters(fit: Subject, summary: pd.DataFrame, paper: "PaperEstimate") -> Table:
@@ -57,8 +66,8 @@ def parameters(fit: Subject, summary: pd.DataFrame, paper: "PaperEstimate") -> T
             rows.append(Row((label, *_cells(Estimate.of(draws[name].ravel())), beside), note=MEANINGS[name]))
     columns = ("Parameter", "Median", "90% interval", "Paper's estimate")
     if len(point):
-        return Table(columns, rows)
-    return Table(columns[:-1], [row._replace(cells=row.cells[:-1]) for row in rows])
+        return Table(columns, rows, summary)
+    return Table(columns[:-1], [row._replace(cells=row.cells[:-1]) for row in rows], summary)
 
 
 def moments(fit: Subject) -> Table:
@@ -81,7 +90,12 @@ def moments(fit: Subject) -> Table:
         rows.append(
             Row((name, significant(values[0]), *_cells(simulated)), note="outside the range" * outside)
         )
-    return Table(("Moment", "Observed", "Simulated", "90% range"), rows)
+    numbers = pd.DataFrame(
+        [(x[0], *Estimate.of(x[1:])) for x in found.values()],
+        pd.Index(list(found), name="moment"),
+        ["observed", *Estimate._fields],
+    )
+    return Table(("Moment", "Observed", "Simulated", "90% range"), rows, numbers)
 
 
 def checks(fit: Subject) -> Table:
@@ -91,7 +105,7 @@ def checks(fit: Subject) -> Table:
         )
         for name, what, p, passed in fit.check()[["compares", "p_value", "passed"]].itertuples()
     ]
-    return Table(("Check", "p", "Result"), rows)
+    return Table(("Check", "p", "Result"), rows, fit.check())
 
 
 def scale_curve(result: "Sensitivity") -> Table:
@@ -109,7 +123,7 @@ def scale_curve(result: "Sensitivity") -> Table:
         )
         for delta, row in result.curve.iterrows()
     ]
-    return Table(("Δ", "KL", "Lag (days)", "λ(0) (m³/s)"), rows)
+    return Table(("Δ", "KL", "Lag (days)", "λ(0) (m³/s)"), rows, result.curve)
 
 
 def prior_influence(fit: Subject, result: "Sensitivity") -> Table:
@@ -119,7 +133,7 @@ def prior_influence(fit: Subject, result: "Sensitivity") -> Table:
         for name, row in table.iterrows()
         if name in MEANINGS and reportable(fit, str(name))
     ]
-    return Table(("Parameter", "Movement", "Diagnosis"), rows)
+    return Table(("Parameter", "Movement", "Diagnosis"), rows, table)
 
 
 def loads(table: pd.DataFrame, unit: str, per_kilogram: float) -> Table:
@@ -128,7 +142,7 @@ def loads(table: pd.DataFrame, unit: str, per_kilogram: float) -> Table:
         load = Estimate(*row[["median", "lower", "upper"]]).times(per_kilogram)
         note = "" if row["complete"] else f"incomplete: {np.floor(100 * row['covered']):.0f}% of the year"
         rows.append(Row((str(year), *_cells(load), f"{row['extrapolated_days']:.0f}"), note=note))
-    return Table(("Water year", f"Load ({unit})", "90% interval", "Days outside"), rows)
+    return Table(("Water year", f"Load ({unit})", "90% interval", "Days outside"), rows, table)
 
 
 def diagnostics(fit: Subject, summary: pd.DataFrame) -> Table:
@@ -146,7 +160,7 @@ def diagnostics(fit: Subject, summary: pd.DataFrame) -> Table:
             float(diverging.mean()) > MAX_DIVERGENT,
         ),
     ]
-    return Table(("Diagnostic", "Found", "Wanted"), rows)
+    return Table(("Diagnostic", "Found", "Wanted"), rows, summary[["r_hat", "ess_bulk"]])
 
 
 def provenance(fit: Subject) -> dict[str, str]:

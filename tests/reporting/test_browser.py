@@ -44,7 +44,7 @@ def test_the_report_fits_a_phone_and_a_desktop(paper_report, doubtful_report, do
     dom = browse(tmp_path, f'<meta charset="utf-8">{MEASURE}{frames}', "--dump-dom")
     pages = json.loads(html.unescape(re.search("<body>(.*)</body>", dom, re.DOTALL)[1]))
     assert [(page["overflow"], page["broken"]) for page in pages] == [(0, 0)] * 4
-    assert min(page["images"] for page in pages) > 15
+    assert min(page["images"] for page in pages) > 10
     assert pages[-1]["title"] == doubtful_fit.record.name
 
 

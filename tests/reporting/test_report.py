@@ -27,7 +27,7 @@ def test_findings_come_first_and_methods_last(paper_fit, paper_report):
 def test_the_report_is_one_small_file(paper_report):
     links = re.findall(r'(?:src|href)="([^"]*)"', paper_report)
     assert len(links) > 20
-    assert all(link.startswith(("data:image/png", "#")) for link in links)
+    assert all(link.startswith(("data:image/png", "data:text/csv", "#")) for link in links)
     assert len(paper_report.encode()) < 2e6
 
 

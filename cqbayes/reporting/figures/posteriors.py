@@ -1,8 +1,9 @@
 """Figures of one parameter's draws."""
 
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter1d
 
 from cqbayes.diagnostics.summary import _UNITS
@@ -16,8 +17,23 @@ from cqbayes.sampling.posterior import scalars
 _BINS = 400
 
 
-def prior_posterior(fit: Subject, parameter: str, *, ax: Axes | None = None) -> Axes:
-    """A parameter's prior and posterior, each scaled to the same height, with the 90% interval shaded."""
+class Densities(NamedTuple):
+    """A parameter's prior and posterior on an even grid, each scaled to a greatest height of one."""
+
+    label: str
+    log: bool  # whether the grid is even in the logarithm
+    x: np.ndarray
+    prior: np.ndarray
+    posterior: np.ndarray
+    inside: np.ndarray  # the 90% interval
+
+    @property
+    def ticks(self) -> list[float]:
+        low, high = self.x[[0, -1]]
+        return style.log_ticks(low, high, 4) if self.log else style.plain_ticks(low, high, 4)
+
+
+def densities(fit: Subject, parameter: str) -> Densities:
     posterior = _draws(fit, parameter).ravel()
     if not np.ptp(posterior):
         raise InputError(f"{parameter} is fixed at {posterior[0]:g}. Give a parameter that has a prior.")
@@ -32,18 +48,22 @@ def prior_posterior(fit: Subject, parameter: str, *, ax: Axes | None = None) -> 
     margin = 0.04 * np.ptp(ends)
     edges = np.linspace(ends.min() - margin, ends.max() + margin, _BINS + 1)
     centres, interval = (edges[1:] + edges[:-1]) / 2, Estimate.of(posterior)
-    x, heights = np.exp(centres) if log else centres, _smoothed(posterior, edges)
-    ax = style.styled(ax, _label(parameter), "")
-    ax.plot(x, _smoothed(prior, edges), "--", color=style.GREY, linewidth=1.3, label="Prior")
-    ax.plot(x, heights, color=style.MODEL, linewidth=1.3, label="Posterior")
     inside = (centres >= interval.lower) & (centres <= interval.upper)
-    ax.fill_between(x, heights, where=inside, color=style.MODEL, alpha=0.25, linewidth=0)
-    ax.set(yticks=[], ylim=(0, 1.05), xlim=(x[0], x[-1]))
+    x = np.exp(centres) if log else centres
+    return Densities(_label(parameter), log, x, _smoothed(prior, edges), _smoothed(posterior, edges), inside)
+
+
+def prior_posterior(fit: Subject, parameter: str, *, ax: Axes | None = None) -> Axes:
+    """A parameter's prior and posterior, each scaled to the same height, with the 90% interval shaded."""
+    found = densities(fit, parameter)
+    ax = style.styled(ax, found.label, "")
+    ax.plot(found.x, found.prior, "--", color=style.GREY, linewidth=1.3, label="Prior")
+    ax.plot(found.x, found.posterior, color=style.MODEL, linewidth=1.3, label="Posterior")
+    ax.fill_between(found.x, found.posterior, where=found.inside, color=style.MODEL, alpha=0.25, linewidth=0)
+    ax.set(yticks=[], ylim=(0, 1.05), xlim=(found.x[0], found.x[-1]))
     ax.spines["left"].set_visible(False)
-    if log:
-        style.logarithmic(ax, "x", most=4)
-    else:
-        ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    if found.log:
+        style.logarithmic(ax, "x")
     return style.legend(ax)
 
 

@@ -91,19 +91,25 @@ def logarithmic(ax: Axes, which: Literal["x", "y"], most: int = 7) -> None:
     low, high = axis.get_view_interval()
     if which == "x" and not 1e-3 < low < high < 1e4:  # long labels need more room
         most = min(most, 4)
+    axis.set_major_locator(FixedLocator(log_ticks(low, high, most)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def log_ticks(low: float, high: float, most: int) -> list[float]:
+    if high < 6 * low:
+        return plain_ticks(low, high, most - 1)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for multiples in ((1, 2, 5), (1, 3), (1,)):
         ticks = [tick for power in powers for m in multiples if low <= (tick := m * 10.0**power) <= high]
         if len(ticks) <= most:
             break
-    narrow = high < 6 * low
-    axis.set_major_locator(
-        MaxNLocator(most - 2, steps=[1, 2, 5, 10])
-        if narrow
-        else FixedLocator(ticks[:: -(-len(ticks) // most)])
-    )
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
-    axis.set_minor_locator(NullLocator())
+    return ticks[:: -(-len(ticks) // most)]
+
+
+def plain_ticks(low: float, high: float, most: int) -> list[float]:
+    ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+    return [float(tick) for tick in ticks if low <= tick <= high]
 
 
 def dated(ax: Axes) -> None:

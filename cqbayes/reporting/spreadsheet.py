@@ -1,0 +1,12 @@
+"""A table as CSV, the same in a file, in the report and on standard output."""
+
+import pandas as pd
+
+from cqbayes.files import as_cell
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """Six digits, and no text that a spreadsheet would run as a formula."""
+    texts = table.select_dtypes(["object", "str"])
+    safe = {name: texts[name].map(lambda x: as_cell(x) if isinstance(x, str) else x) for name in texts}
+    return pd.DataFrame(table).assign(**safe).to_csv(float_format="%.6g", lineterminator="\n")
