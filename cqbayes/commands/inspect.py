@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cqbayes.commands import reader_options as reading
+from cqbayes.commands.reader_options import with_file_options
 
 
 class Kind(enum.StrEnum):
@@ -15,44 +15,26 @@ class Kind(enum.StrEnum):
     samples = "samples"
 
 
+@with_file_options
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A text table or a workbook.")],
     kind: Annotated[Kind, typer.Option("--as", case_sensitive=False, help="What to read from it.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    column: reading.Column = None,
-    site: reading.Site = None,
-    sheet: reading.Sheet = None,
-    unit: reading.Unit = None,
-    time_column: reading.TimeColumn = None,
-    timezone: reading.Timezone = None,
-    date_order: reading.DateOrder = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
-    missing: reading.Missing = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Show what is read from a file, and what is left out or assumed."""
     from cqbayes.readers.inspection import inspect_file
 
-    facts = inspect_file(
-        file,
-        flow=kind is Kind.discharge,
-        column=column,
-        site=site,
-        sheet=sheet,
-        unit=unit,
-        time_column=time_column,
-        timezone=timezone,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        missing=missing,
-    )
+    facts = inspect_file(file, flow=kind is Kind.discharge, **reading)
     typer.echo(json.dumps(facts, indent=2) if as_json else _describe(facts))
 
 
 def _describe(facts: dict[str, Any]) -> str:
     unit = facts["unit"]
     clock = "daily" if facts["daily"] else facts["timezone"] or "no time zone stated"
+    if facts["day_start"]:
+        clock += f", from {facts['day_start']}"
     rows = [
         ("values", f"{facts['values']:,}"),
         ("period", f"{facts['first']} to {facts['last']} ({clock})"),
@@ -61,6 +43,8 @@ def _describe(facts: dict[str, Any]) -> str:
     ]
     if facts["non_detects"]:
         rows.insert(1, ("non-detects", f"{facts['non_detects']:,}, counted at their limits below"))
+    if facts["site"]:
+        rows.insert(0, ("site", facts["site"]))
     rows += [("note", note) for note in facts["notes"]]
     lines = [f"{facts['file']}: {facts['name']}", *(f"  {key:<12} {text}" for key, text in rows)]
     # A file's text must not steer the terminal.

@@ -14,39 +14,51 @@ def _option(metavar: str, text: str, *names: str) -> Any:
     )
 
 
-_SERIES = "Heading, analyte or parameter code"
-Column = Annotated[str | None, _option("NAME", f"{_SERIES} to read, where there are several.")]
-Site = Annotated[str | None, _option("ID", "Site to read, where there are several.")]
-Sheet = Annotated[str | None, _option("NAME", "Sheet to read, where several hold data.")]
-Unit = Annotated[str | None, _option("UNIT", "Unit of the values in the file, such as ug/L.", "--unit")]
-TimeColumn = Annotated[str | None, _option("NAME", "Heading of the dates, where several columns hold dates.")]
-Timezone = Annotated[
-    str | None, _option("ZONE", "The site's zone, for times that state none: America/New_York, UTC+09:00.")
-]
-DateOrder = Annotated[str | None, _option("dmy|mdy|ymd", "Order of dates that do not settle it themselves.")]
-Decimal = Annotated[str | None, _option(".|,", "Decimal mark of numbers that do not settle it themselves.")]
-Encoding = Annotated[str | None, _option("NAME", "Encoding of a file that is not Unicode, such as cp1250.")]
-Missing = Annotated[list[str] | None, _option("TEXT", "Another mark for a missing value. May be repeated.")]
+def _one(metavar: str, text: str, *names: str) -> Any:
+    return Annotated[str | None, _option(metavar, text, *names)]
 
-# One for each keyword of read_record.
-_OPTIONS = {
-    "column": Column,
-    "site": Site,
-    "sheet": Sheet,
-    "unit": Unit,
+
+def _several(metavar: str, text: str) -> Any:
+    return Annotated[list[str] | None, _option(metavar, f"{text} May be repeated.")]
+
+
+_SERIES = "Heading, analyte or parameter code"
+TimeColumn = Annotated[str | None, _option("NAME", "Heading of the dates, where several columns hold dates.")]
+DateOrder = Annotated[str | None, _option("dmy|mdy|ymd", "Order of dates that do not settle it themselves.")]
+
+# The keywords of read_record: those that apply to any one file, and then the others.
+_OF_A_FILE = {
+    "column": _one("NAME", f"{_SERIES} to read, where there are several."),
+    "site": _one("ID", "Site to read, where there are several."),
+    "sheet": _one("NAME", "Sheet to read, where several hold data."),
+    "unit": _one("UNIT", "Unit of the values in the file, such as ug/L.", "--unit"),
     "time_column": TimeColumn,
-    "discharge_column": Annotated[str | None, _option("NAME", f"{_SERIES} of the discharge.")],
-    "discharge_site": Annotated[str | None, _option("ID", "Gauge to read, if it differs from --site.")],
-    "discharge_sheet": Annotated[str | None, _option("NAME", "Sheet that holds the discharge.")],
-    "discharge_unit": Annotated[str | None, _option("UNIT", "Unit of the discharge: m3/s, cfs, L/s.")],
-    "discharge_time_column": Annotated[str | None, _option("NAME", "Heading of the discharge's dates.")],
-    "timezone": Timezone,
-    "discharge_timezone": Annotated[str | None, _option("ZONE", "Zone of the discharge, if it differs.")],
+    "site_column": _one("NAME", "Heading of the sites, if it is not recognised."),
+    "analyte_column": _one("NAME", "Heading of the analytes, in a table with a row for each result."),
+    "unit_column": _one("NAME", "Heading of the units."),
+    "remark_column": _one("NAME", "Heading of the remarks or flags, such as <."),
+    "limit_column": _one("NAME", "Heading of the detection limits."),
+    "non_detect": _several("CODE", "Another code that means a non-detect."),
+    "missing": _several("TEXT", "Another mark for a missing value, or a mistyped time to do without."),
+    "where": _several("HEADING=VALUE", "Keep only these rows, or with != all but these."),
+    "ignore_column": _several("NAME", "Treat this column as if it were not there."),
+    "timezone": _one("ZONE", "The site's zone, for times that state none: America/New_York, UTC+09:00."),
+    "day_start": _one("HH:MM", "When the day of daily discharge starts, such as 09:00 in the UK."),
     "date_order": DateOrder,
-    "decimal": Decimal,
-    "encoding": Encoding,
-    "missing": Missing,
-    "name": Annotated[str | None, _option("TEXT", "What was sampled, for titles.")],
+    "decimal": _one(".|,", "Decimal mark of numbers that do not settle it themselves."),
+    "encoding": _one("NAME", "Encoding of a file that is not Unicode, such as cp1250."),
+}
+_OF_A_RECORD = {
+    "discharge_column": _one("NAME", f"{_SERIES} of the discharge."),
+    "discharge_site": _one("ID", "Gauge to read, if it differs from --site."),
+    "discharge_sheet": _one("NAME", "Sheet that holds the discharge."),
+    "discharge_unit": _one("UNIT", "Unit of the discharge: m3/s, cfs, L/s."),
+    "discharge_time_column": _one("NAME", "Heading of the discharge's dates."),
+    "discharge_site_column": _one("NAME", "Heading of the gauges."),
+    "discharge_where": _several("HEADING=VALUE", "Keep only these rows of discharge."),
+    "discharge_ignore_column": _several("NAME", "A column of the discharge file to ignore."),
+    "discharge_timezone": _one("ZONE", "Zone of the discharge, if it differs."),
+    "name": _one("TEXT", "The site and solute, for titles."),
 }
 
 
@@ -55,16 +67,25 @@ def with_reader_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     The command receives those that were set, ready for `read_record(discharge, samples, **reading)`.
     """
+    return _with_options(command, _OF_A_FILE | _OF_A_RECORD)
+
+
+def with_file_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The same for a command that reads one file."""
+    return _with_options(command, _OF_A_FILE)
+
+
+def _with_options(command: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
     signature = inspect.signature(command, eval_str=True)
     parameters = [parameter for parameter in signature.parameters.values() if parameter.name != "reading"]
     parameters += [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in _OPTIONS.items()
+        for name, annotation in options.items()
     ]
 
     @functools.wraps(command)
     def wrapper(*args: Any, **given: Any) -> Any:
-        reading = {name: value for name in _OPTIONS if (value := given.pop(name, None)) is not None}
+        reading = {name: value for name in options if (value := given.pop(name, None)) is not None}
         return command(*args, **given, reading=reading)
 
     wrapper.__dict__["__signature__"] = signature.replace(parameters=parameters)

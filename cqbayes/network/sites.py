@@ -18,7 +18,7 @@ from cqbayes.files import PathLike
 from cqbayes.model.priors import unknown_name
 from cqbayes.readers import unpacking
 from cqbayes.readers.encoding import to_utf8
-from cqbayes.readers.options import Options
+from cqbayes.readers.options import LISTS, Options
 from cqbayes.readers.reading import read_record
 from cqbayes.readers.workbooks import read_sheets
 from cqbayes.wording import quoted
@@ -147,7 +147,7 @@ def _entry(place: str, headings: list[str], cells: list[str], base: Path) -> Ent
         raise InputError(f"{place} has no site. Name it, or remove the row.")
     paths = {role: base / os.path.expanduser(given[role]) for role in _FILES if role in given}
     reading: dict[str, str | list[str]] = {
-        keyword: given[column].split("|") if column == "missing" else given[column]
+        keyword: given[column].split("|") if keyword.removeprefix("discharge_") in LISTS else given[column]
         for column, keyword in _READING.items()
         if column in given
     }

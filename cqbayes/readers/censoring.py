@@ -1,125 +1,106 @@
-"""The remark and limit columns that belong to a column of concentrations."""
+"""Non-detects and values above a limit: which limit each has, and the value that stands for it."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from cqbayes.readers import headings
-from cqbayes.readers.choices import Choice, holds_values, is_limit, is_remark
-from cqbayes.readers.numbers import NON_DETECT, matches
+from cqbayes.readers.choices import Choice
+from cqbayes.readers.columns import holds_limits
+from cqbayes.readers.flags import Marks, belonging
+from cqbayes.readers.numbers import read_numbers
+from cqbayes.readers.options import Options
 from cqbayes.readers.table import Table
 from cqbayes.records import units
+from cqbayes.records.readings import Readings
+from cqbayes.wording import quoted
 
-_BELOW = (
-    rf"{NON_DETECT}|u|uj|lt|[<≤＜].*|(?:left[- ]?)?censored|(?:.*[,:\[ ])?'?(?:<|less_?than)'?(?:[,:\]].*)?"
+_UPPER = re.compile(r"(?i)upper|satura|ober|superi|boven|max")
+# A column called just 'limit' may be a legal one, which most values are under.
+_ANALYTICAL = re.compile(
+    r"(?i)d[eé]t|report|[qc]uant|nachweis|bestimm|rapport|検出|定量"
+    r"|(?<![a-z])(?:lo[dqr]|[ms]?dl|m?rl|pql|l[dq]|bg|nwg)(?![a-z])"
 )
-_ABOVE = r"[>≥].*|gt|.*above .*limit.*"
-_YES, _NO = "true|t|yes|y|1", "false|f|no|n|0"
-_TRUE_IS_BELOW = re.compile(r"cen|cens|censor(?:ed|ing)?|nondetects?|non|not|nd|bdl|below|less")
-_FALSE_IS_BELOW = re.compile(r"detect(?:ed)?|uncen|uncensored")
-_FILLER = re.compile(r"value|result|detection|reporting|method|quantitation|of|is|than|lab|non|not|left")
 
 
-def remark_flags(table: Table, choice: Choice) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """The rows that a remark puts below a limit and above one, and notes on remarks that were not used."""
-    names = [name for name in table.cells.columns if name != choice.column and _holds_remarks(table, name)]
-    if (condition := table.heading("condition")) is not None:
-        # The Water Quality Portal has dozens of codes and comments, most of them about other things.
-        names = own = [condition, *(name for name in names if "measurequalifier" in headings.squash(name))]
-    else:
-        own = _belonging(table, choice, names)
-    below, above = np.zeros((2, len(table.rows)), bool)
-    for name in own:
-        below |= _below(name, table.cells[name])
-        above |= matches(table.cells[name], _ABOVE)
-    unused = (
-        [] if own else [name for name in names if not _stem(name) and _below(name, table.cells[name]).any()]
-    )
-    notes = [
-        f"the non-detects in {name!r} were taken to be another column's. If not, move it beside this one."
-        for name in unused
+def censor(
+    readings: Readings,
+    table: Table,
+    choice: Choice,
+    options: Options,
+    marks: Marks,
+    factors: np.ndarray | float,
+) -> Readings:
+    """Mark the non-detects and give each its limit as its value. `factors` converted the values."""
+    lower, upper = _limit_columns(table, choice, options)
+
+    def read(names: list[str]) -> np.ndarray:
+        """Each row's first limit, or its highest where the remark speaks of quantitation."""
+        limits = np.full(len(readings), np.nan)
+        for name in names:
+            own = read_numbers(table.cells[name], table.delimiter, options, table.place).values
+            own = np.where(own > 0, own, np.nan) * _limit_factors(table, name, readings.unit, factors)
+            limits = np.where(np.isnan(limits) | (marks.unquantified & (own > limits)), own, limits)
+        return limits
+
+    above = marks.above & ~marks.below
+    values = np.where(above & np.isnan(readings.values), read(upper), readings.values)
+    readings = readings.note_each(
+        above & ~np.isnan(values),
+        "took {} marked as above a limit as exactly that limit, so they are too low",
+    ).note_each(above & np.isnan(values), "found no limit for {} marked as above one")
+
+    analytical = [name for name in lower if name in table.roles.values() or _ANALYTICAL.search(name)]
+    limits, below = read(analytical or lower), marks.below
+    has_limit = ~np.isnan(limits)
+    if analytical and "condition" not in table.roles:
+        # Where no column states the condition, a detection limit speaks for itself.
+        blank = (table.cells[choice.column] == "").to_numpy(bool)
+        implied = ~below & ~above & has_limit & ((values < limits) | (blank & ~below.any()))
+        readings = readings.note_each(implied, "took {} blank or under the stated limit as below that limit")
+        values, below = np.where(implied, limits, values), below | implied
+    filled = has_limit & ((below & np.isnan(values)) | (values <= 0))
+    readings = readings.note_each(filled & ~below, "took {} of zero or less as below the stated limit")
+    values, below = np.where(filled, limits, values), below | filled
+
+    if (unknown := below & np.isnan(values)).any():
+        fix = options.name("limit_column")
+        if not (values > 0).any():
+            table.refuse(
+                f"{quoted(choice.label)} has only non-detects with no limit. Write them like <0.01, "
+                f"or set {fix}."
+            )
+        floor = values[values > 0].min()
+        readings = readings.note_each(
+            unknown,
+            f"took {{}} with no limit as below {floor:g} {readings.unit}, the smallest positive value",
+            "non-detect",
+        ).note(f"if a column has the limits of those non-detects, set {fix}.")
+        values = np.where(unknown, floor, values)
+    return replace(readings, values=values, censored=below)
+
+
+def _limit_columns(table: Table, choice: Choice, options: Options) -> tuple[list[str], list[str]]:
+    """The columns of lower limits, the preferred first, and those of upper limits."""
+    if table.codes or "limit" in table.roles:
+        lower = ("limit",) if options.limit_column else ("limit", "second limit")
+        stated = {role: name for role, name in table.roles.items() if name in table.cells}
+        return [stated[r] for r in lower if r in stated], [stated[r] for r in stated if r == "upper limit"]
+    names = [name for name in table.cells if name != choice.column and holds_limits(table, name)]
+    names = belonging(table, choice, names, options)
+    return [name for name in names if not _UPPER.search(name)], [
+        name for name in names if _UPPER.search(name)
     ]
-    return below, above, notes
 
 
-def limit_columns(table: Table, choice: Choice) -> list[tuple[str, pd.Series | None]]:
-    """Columns of limits, the preferred first, each with its own units if the table gives them."""
-    if table.heading("limit") is not None:
-        roles = ("limit", "second limit")
-        return [(name, table.role(f"{role} unit")) for role in roles if (name := table.heading(role))]
-    names = [
-        name
-        for name in table.cells.columns
-        if name != choice.column
-        and _is_text(table, name)
-        and is_limit(name)
-        and not _holds_remarks(table, name)
-        if not {"unit", "units", "type"} & set(headings.words(name))
-    ]
-    return [(name, None) for name in _belonging(table, choice, names)]
-
-
-def is_analytical(name: str) -> bool:
-    """A column called just 'limit' may be a legal one, which most values are under."""
-    return is_limit(re.sub(r"(?i)limit", "", name)) or bool(re.search(r"(?i)det|report|quant", name))
-
-
-def _is_text(table: Table, name: str) -> bool:
-    return table.cells[name].dtype.kind != "M"
-
-
-def _holds_remarks(table: Table, name: str) -> bool:
-    if not _is_text(table, name):
-        return False
-    cells = table.cells[name]
-    if is_remark(name) and is_limit(name):
-        return not matches(cells, r".*\d[.,]\d.*|[1-9]\d+|[2-9]").any()
-    if is_remark(name):
-        return not holds_values(table, name)
-    return bool((cells == "<").any())
-
-
-def _below(name: str, cells: pd.Series) -> np.ndarray:
-    if headings.has_word(name, _TRUE_IS_BELOW):
-        return matches(cells, f"{_BELOW}|{_YES}")
-    if headings.has_word(name, _FALSE_IS_BELOW):
-        return matches(cells, f"{_BELOW}|{_NO}")
-    return matches(cells, _BELOW)
-
-
-def _stem(name: str) -> set[str]:
-    """The words of a heading that say which analyte it is about."""
-    name = re.sub(r"^[pr](?=\d{5}$)|^column \d+$| #\d+$", "", units.without_unit(name))
-    roles = (headings.REMARK, headings.LIMIT, _FILLER)
-    return {word for word in headings.words(name) if not any(role.fullmatch(word) for role in roles)}
-
-
-def _belonging(table: Table, choice: Choice, names: list[str]) -> list[str]:
-    """Those of `names` that describe the chosen column: by a shared name, else by standing beside it."""
-    if choice.rows is not None or not names:
-        return names
-    order = list(table.cells.columns)
-    values = [name for name in order if name == choice.column or holds_values(table, name)]
-    stems = {name: _stem(name) for name in values}
-    own, loose = [], []
-    for name in names:
-        stem = _stem(name)
-        owners = [value for value in values if stem and stem == stems[value]]
-        owners = owners or [
-            value for value in values if stem and stem < stems[value] and not "".join(stem).isdigit()
-        ]
-        if len(owners) != 1:
-            loose.append(name)
-        elif owners == [choice.column]:
-            own.append(name)
-    analytes = [name for name in values if name == choice.column or not headings.names_flow(name)]
-    if own or not loose or len(analytes) == 1:
-        return own or loose
-    # EGRET puts each remark before its value, and most laboratories after it.
-    before = order.index(loose[0]) < order.index(analytes[0])
-    step, place = -1 if before else 1, order.index(choice.column)
-    while 0 <= (place := place + step) < len(order) and order[place] not in values:
-        if order[place] in loose:
-            own.append(order[place])
-    return own
+def _limit_factors(table: Table, name: str, target: str, default: np.ndarray | float) -> np.ndarray:
+    """NaN where a limit's unit cannot be converted to that of the values."""
+    written: pd.Series | None = table.cells.get(table.unit_columns.get(name))
+    if written is None:
+        if (unit := units.mass_unit(name)) is not None:
+            return np.asarray(unit.factor if unit.target == target else np.nan)
+        return np.asarray(default)
+    read = {text: units.read_unit(text, flow=False) for text in written.unique() if text}
+    factors = {text: u.factor if u.target.lower() == target.lower() else np.nan for text, u in read.items()}
+    return np.where(written == "", default, written.map(factors).to_numpy(float, na_value=np.nan))

@@ -6,17 +6,17 @@ import unicodedata
 
 from cqbayes.records import clock
 
-# English, German, French and Spanish, by how each name starts.
+# English, German, French, Spanish, Portuguese, Italian and Dutch, by how each name starts.
 _MONTHS = (
-    "jan|jän|ene", "feb|f[eé]v", "mar|mär|mrz", "apr|avr|abr", "ma[yi]", "jun|juin",
-    "jul|juil", "aug|ao[uû]|ago", "sep", "o[ck]t", "nov", "d[eé]c|dez|dic",
+    "jan|jän|ene|gen", "feb|f[eé]v", "mar|mär|mrz|mrt|maa", "apr|avr|abr", "ma[yig]|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|ao[uû]|ago", "se[pt]", "o[cktu]t", "nov", "d[eé]c|dez|dic",
 )  # fmt: skip
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-zé]*\.?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _NTH = r"\d{1,2}(?:st|nd|rd|th|\.)?"
 _DAY = (
     r"\d{1,4}[-/]\d{1,2}[-/]\d{1,4}|\d{1,4}\. ?\d{1,2}\. ?\d{1,4}\.?|\d{4}年 ?\d{1,2}月 ?\d{1,2}日"
-    r"|(?:18|19|20)\d\d[01]\d[0-3]\d(?:T?\d{4}(?:\d\d)?Z?)?"
+    r"|(?:18|19|20)\d\d[01]\d[0-3]\d(?:[T/_-]?\d{4}(?:\d\d)?Z?)?"
     rf"|{_NTH}[-/ ]?{_MONTH}[-/, ]*\d{{2,4}}|{_MONTH}[-/ ]{_NTH}[-/, ]+\d{{2,4}}"
     rf"|\d{{4}}[-/ ]{_MONTH}[-/ ]\d\d?"
 )
@@ -26,10 +26,14 @@ _CLOCK = (
 )
 _CLOCK_START = r"\d{1,2}(?:[:h]\d|時| ?[ap]\.?m)"
 
-# These three are read by Arrow's engine too, so they use no look-around. Match them ignoring case.
-DATE = rf"'?{_WEEKDAY}(?:{_DAY})(?:(?:T|_|,?\s+|:){_CLOCK}|Z)?"
+# These are read by Arrow's engine too, so they use no look-around. Match them ignoring case.
+NO_CLOCK = r"[-?_. ]+:[-?_.: ]+|99:99"
+CLOCK_FIRST = r"\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]m)?"
+DATE = rf"'?(?:{CLOCK_FIRST},? +)?{_WEEKDAY}(?:{_DAY})(?:(?:T|_|,?\s+|:|/)(?:{_CLOCK}|{NO_CLOCK})|Z)?"
+YEAR = r"(?:18|19|20)\d\d"
+PARTS = {"year": YEAR, "month": "0?[1-9]|1[0-2]", "day": r"0?[1-9]|[12]\d|3[01]"}
 TIME = rf"(?:1899-12-3[01][ T]|1900-01-01[ T])?{_CLOCK_START}[^,;]{{0,20}}"
-DAY_AND_CLOCK = rf"(?is)^'?(?P<day>.*?)(?:(?:T|_|,?\s+|:)(?P<clock>{_CLOCK_START}.*))?$"
+DAY_AND_CLOCK = rf"(?is)^'?(?P<day>.*?)(?:(?:T|_|,?\s+|:|/)(?P<clock>{_CLOCK_START}.*|{NO_CLOCK}))?$"
 
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 _NUMERIC = re.compile(r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})[.日z]?")
@@ -44,7 +48,7 @@ def read_day(text: str, order: str) -> dt.datetime | None:
                 order = "ymd"
             year, month, day = (match[order.index(part) + 1] for part in "ymd")
             return _day(year, int(month), int(day))
-        if re.fullmatch(r"(?:18|19|20)\d{6}(?:t?(?:\d\d){1,3}z?)?", text):
+        if re.fullmatch(r"(?:18|19|20)\d{6}(?:[t/_-]?(?:\d\d){1,3}z?)?", text):
             digits = re.sub(r"\D", "", text).ljust(14, "0")
             hours, minutes, seconds = (int(digits[i : i + 2]) for i in (8, 10, 12))
             start = dt.datetime(int(digits[:4]), int(digits[4:6]), int(digits[6:8]))
@@ -72,9 +76,30 @@ def _named_day(text: str, order: str) -> dt.datetime | None:
     name, numbers = re.search(_MONTH, text), re.findall(r"\d+", text)
     if name is None or len(numbers) != 2:
         return None
-    month = next(number for number, start in enumerate(_MONTHS, 1) if re.match(start, name[0]))
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-    return _day(year, month, int(day))
+    return _day(year, month_number(name[0]) or 0, int(day))
+
+
+def month_number(name: str) -> int | None:
+    """From 1 for a name such as Jan, janvier or Januar."""
+    return next(
+        (n for n, start in enumerate(_MONTHS, 1) if re.fullmatch(rf"(?:{start})[a-zçéû]*\.?", name.lower())),
+        None,
+    )
+
+
+def date_parts(rows: list[list[str]]) -> dict[str, int] | None:
+    """The positions of three neighbouring columns that hold a year, a month and a day, in any usual order."""
+
+    def holds(position: int, pattern: str) -> bool:
+        cells = [row[position] if position < len(row) else "" for row in rows]
+        return sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > 0.9 * len(cells)
+
+    for order in (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year")):
+        for start in range(max(map(len, rows), default=0) - 2):
+            if all(holds(start + i, PARTS[part]) for i, part in enumerate(order)):
+                return {part: start + i for i, part in enumerate(order)}
+    return None
 
 
 def _day(year: str, month: int, day: int) -> dt.datetime | None:

@@ -14,12 +14,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cqbayes.errors import InputError
-from cqbayes.readers.dates import DATE
+from cqbayes.readers.dates import DATE, PARTS
 
 _ROW = pa.list_(pa.string())
 _BLOCK = 2**22
 # In order of preference: a comma may be a decimal mark, and a space part of a time.
 _DELIMITERS = ("\t", ";", "|", ",", "  ", " ")
+_DATE_PARTS = re.compile(
+    r"\|(?:{year})\|(?:{month})\|(?:{day})\||\|\d\d?\|\d\d?\|(?:{year})\|".format(**PARTS)
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +70,8 @@ def from_rows(source: str, rows: list[list[str]], sheet: str) -> Grid:
     return Grid(source, pa.chunked_array([rows], _ROW), np.arange(1, len(rows) + 1), "", sheet=sheet)
 
 
-def from_text(source: str, text: bytes, notes: Iterable[str]) -> Grid:
-    delimiter = _delimiter(text)
+def from_text(source: str, text: bytes, notes: Iterable[str], delimiter: str | None = None) -> Grid:
+    delimiter = delimiter or _delimiter(text)
     chunks = []
     for block in _blocks(text):
         chunk = _split(block, delimiter)
@@ -132,6 +135,10 @@ def _quoted_rows(source: str, text: bytes, delimiter: str) -> Iterator[tuple[int
         raise InputError(f"{source}: a quotation mark in row {number} is never closed. Remove it.") from None
 
 
+def _has_parts(row: list[str]) -> bool:
+    return bool(_DATE_PARTS.search("|".join(["", *map(str.strip, row), ""])))
+
+
 def _delimiter(text: bytes) -> str:
     """The delimiter that leaves a whole date in a cell of most lines, or else splits them most evenly."""
     middle = len(text) // 2
@@ -140,7 +147,9 @@ def _delimiter(text: bytes) -> str:
     lines = [line.strip(" ") for line in lines if line.strip() and line[0] != "#"]
     lines = lines[:: len(lines) // 150 + 1]
     date = re.compile(DATE, re.IGNORECASE)
-    if sum(bool(date.fullmatch(line)) for line in lines) > len(lines) / 2:
+    # A small whole number after a date is a value, though it could be an hour.
+    alone = (date.fullmatch(line) and not re.fullmatch(r"[\d/.-]+\s+\d\d?", line) for line in lines)
+    if sum(map(bool, alone)) > len(lines) / 2:
         return "\t"
 
     def split(line: str, delimiter: str) -> list[str]:
@@ -151,7 +160,9 @@ def _delimiter(text: bytes) -> str:
     dated, even = {}, {}
     for delimiter in _DELIMITERS:
         rows = [row for line in lines if len(row := split(line, delimiter)) > 1]
-        dated[delimiter] = sum(any(date.fullmatch(cell.strip()) for cell in row) for row in rows)
+        dated[delimiter] = sum(
+            any(date.fullmatch(cell.strip()) for cell in row) or _has_parts(row) for row in rows
+        )
         even[delimiter] = max(Counter(map(len, rows)).values(), default=0)
     for scores in (dated, even):
         # Spaces are a last resort, since they also split a date from its time.

@@ -1,10 +1,42 @@
 """What a column's heading says about its role."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable
 
 from cqbayes.records import units
+
+# Words that make up headings, in the languages of the larger open archives.
+_ID = "no|nr|id|num|number|nummer|numero|code|cd|cod|codigo|codice|kod|identifi(er|ant|catie)|reference"
+_NAME = (
+    "name|nm|nom|lb|lblong|libelle|label|nombre|nome|naam|namn|navn|nazwa|nazev|nimi|omschrijving"
+    "|bezeichnung|description|descripcion|descrizione"
+)
+_STATION = (
+    "site|station|gauge|gage|stn|stationmesure|stationhydro|sitehydro|mess?stellen?|meetpunt|locatie"
+    "|estacion|estacao|stazione|stacj[ai]|stanice|stasjon|provplats|(havainto)?paikka"
+)
+_PLACE = (
+    f"{_STATION}|location|point|river|stream|creek|watershed|standort|probe(nahme)?stelle|gewasser|lieu"
+    "|punto|ponto|sitio|sito|lokalitet"
+)
+_ANALYTE = (
+    "analyte|parameter|param|variable|determinand|constituent|solute|characteristic|parametr[eoi]?"
+    "|variabel|variabile|variavel|analito|stoff|stof|kenngrosse|messgrosse|wskaznik|suure"
+)
+_DATE = "dates?|datum|fecha|data|dato|pvm|paivamaara"
+_CLOCK = "(uhr)?zeit|heure|hora|ora|tijd|tid|godzina|aika"
+_SAMPLING = (
+    "sampl(e|ing)|collection|obs(ervation)?|prel(evement)?|probe(nahme)?|entnahme|mess|waarneming|muestreo"
+    "|muestra|toma|coleta|amostragem|prelievo|campionamento|prov(tagnings)?|prove(takings)?|poboru"
+)
+
+
+def _with(noun: str, other: str) -> str:
+    """A noun with another word before or after it: site_id, code_station, fecha_de_muestreo."""
+    return f"({other})(de|du|del|dela|della|da|do|di)?({noun})|({noun})s?(de|du|del|da|di)?({other})"
+
 
 # Patterns for a whole squashed heading. Where several columns fit a role, the earlier pattern wins.
 _ROLES = {
@@ -14,51 +46,68 @@ _ROLES = {
         "(sampl(e|ing)|collection|obs(ervation)?|c|start)?(dates?|datum|fecha)(sampled|collected)?"
         "|(採水|調査|観測)?(年月日|日付)|採水日",
         "times?|zeit(punkt|stempel)?|t|day|jour|tag",
+        f"{_with(_DATE, _SAMPLING)}|dateobselab|data|dato|localdatetime|collectionstart",
     ),
     "clock": (
         "activitystarttime(time)?|sampletm",
         "(sampl(e|ing)|collection|obs(ervation)?|start|local)?time(ofday|sampled|collected|utc|local)?"
-        "|hhmm|(uhr)?zeit|heure|hora|(採水)?(時刻|時分|時間)",
+        f"|hhmm|{_CLOCK}|(採水)?(時刻|時分|時間)",
+        _with(_CLOCK, _SAMPLING),
     ),
-    "zone": ("activitystarttime(timezonecode|zone)|samplestarttimedatumcd", "tz(cd)?|timezone|utcoffset"),
-    "year": ("year|yyyy|yr|jahr|annee|年",),
-    "month": ("month|mm|mo|mon|mnth|monat|mois|月",),
-    "day": ("day|dd|dy|tag|jour|日",),
+    "zone": (
+        "activitystarttime(timezonecode|zone)|samplestarttimedatumcd",
+        "tz(cd)?|timezone|zeitzone|tijdzone|fuseau(horaire)?|zonahoraria"
+        "|(utc|gmt|tz|timezone)offset(h|hrs?|hours|min|minutes)?|offset(from|to)?(utc|gmt)",
+    ),
+    "year": ("year|yyyy|yr|jahr|annee|ano|anno|jaar|年",),
+    "month": ("month|mm|mo|mon|mnth|monat|mois|mes|mese|maand|月",),
+    "day": ("day|dd|dy|tag|jour|dia|giorno|dag|日",),
     "hour": ("hour|hh|hr|stunde|時",),
     "minute": ("minute|min|分",),
     "site": (
         "(monitoring)?location(identifier|id)|(sample)?samplingpointnotation",
-        "(site|station|gauge|gage|stn)(no|id|number|code|reference)?|staid|messstelle|観測所記号|地点",
-        "(sampl(e|ing)|monitoring)?(site|station|location|point|river|gauge)(name|id|code)?|観測所名|地点名",
+        f"{_with(_STATION, _ID)}|site|station|gauge|gage|stn|staid|messstelle|観測所記号|地点",
+        f"(sampl(e|ing)|monitoring)?({_PLACE})(name|id|code)?|観測所名|地点名",
+        _with(_PLACE, f"{_ID}|{_NAME}|{_SAMPLING}"),
+        rf"\w*(?<!compo)({_STATION}|location|lokalitet)s?({_ID}|{_NAME})",
     ),
-    "site name": ("(sample)?samplingpoint(pref)?label|(monitoring)?locationname|(site|station)(name|nm)",),
+    "site name": (
+        f"(sample)?samplingpoint(pref)?label|(monitoring)?locationname|{_with(_STATION, _NAME)}",
+        "monitoringlocation|観測所名|地点名",
+    ),
     "value": (
         "resultmeasure(value)?|resultva",
         "results?|values?(valeur)?|wert|messwert",
-        "conc(entration)?",
+        "(analyte)?conc(entration)?",
+        "(data|numeric|result|measured|(result)?observed)value|resultat(numerique)?|resultado|risultato|ergebnis|wynik|tulos"
+        "|valeur|valore?|(numerieke|meet)?waarde|(mat)?varde|verdi|arvo|wartosc|hodnota|(測定)?値",
     ),
     "analyte": (
         "characteristicname|resultcharacteristic|determinand(definition|preflabel)",
-        "(analyte|parameter|param|variable|determinand|constituent|solute|characteristic)(name|label)?"
+        f"({_ANALYTE})(name|label)?|{_with(_ANALYTE, _NAME)}"
         "|substance|compound|chemical(name)?|pollutant|parameterparametre|measure|項目名?",
+        rf"\w*({_ANALYTE})({_NAME})",
     ),
     "short name": ("determinandlabel|resultcharacteristicusersupplied",),
-    "code": ("usgspcode|parametercode|parmcd|pcode|determinandnotation",),
-    "fraction": ("resultsamplefraction(text)?|(sample)?fraction",),
-    "basis": ("resultmethodspeciation|methodspeciationname",),
+    "code": ("usgspcode|parametercode|parmcd|pcode|determinandnotation", _with(_ANALYTE, _ID)),
+    "fraction": (
+        "resultsamplefraction(text)?|(sample)?fraction",
+        rf"\w*fraktion|fraccion|{_with('fraction', _NAME)}",
+        _with("fraction", _ID),
+    ),
+    "basis": ("resultmethodspeciation|methodspeciationname", "basis|speciation|hoedanigheid(code)?"),
+    "series": ("(time)?series(name)?",),
     "statistic": ("statisticid|statcd|statisticalbasecode|resultstatisticalbase",),
-    "medium": ("activitymedia(name)?|mediumcd|(sample)?sampledmaterialtype(label)?|samplematerialtype",),
+    "medium": (
+        "activitymedia(name)?|mediumcd|(sample)?sampledmaterialtype(label)?|samplematerialtype",
+        f"(sample)?(matrix|medium)|{_with('support|compartiment', _NAME)}",
+    ),
     "activity": ("activitytypecode|sampletype",),
-    "status": ("resultstatusidentifier|resultmeasurestatusidentifier",),
     "unit": (
         "resultmeasure(measure)?unit(code)?|determinandunitlabel|unitofmeasure",
         "(result|value|conc(entration)?)?units?(name|unite)?|uom|einheit|単位",
+        "(symbole)?unite|unidade?|unita|eenheid(code)?|enhet|jednostka|yksikko",
     ),
-    "limit": ("detectionquantitationlimitmeasuremeasurevalue|detectionlimitmeasurea",),
-    "limit unit": ("detectionquantitationlimitmeasuremeasureunitcode|detectionlimitmeasureunita",),
-    "second limit": ("detectionlimitmeasureb",),
-    "second limit unit": ("detectionlimitmeasureunitb",),
-    "condition": ("resultdetectionconditiontext|resultresultdetectioncondition",),
     "counter": (
         r"(row|record|sample|lab|object)?(id|no|number)|index|row|record|wateryear|wy|doy|qaqc|grade",
     ),
@@ -66,41 +115,65 @@ _ROLES = {
 }
 _PATTERNS = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in _ROLES.items()}
 
-# Patterns for one word of a heading.
+# Patterns for one word of a heading. A qualifier is about a result. Other remarks may be about anything.
+UNDER = "under|unter|onder|sous|bajo|sotto"
+QUALIFIER = re.compile(
+    r"remarks?|rmk|qualifiers?|qual|flags?|sym|symbol|sign|operator|cen|cens|censored|censor|censoring|uncen"
+    r"|uncensored|nondetects?|nd|bdl|detect|detected|below|less|remarque|vorzeichen|limietsymbool|signo|signe"
+    rf"|{UNDER}|qf|segno|sinal|flagga?|フラグ"
+)
 REMARK = re.compile(
-    r"remarks?|rmk|qualifiers?|qual|flags?|cd|code|sym|symbol|sign|operator|comments?|notes?|quality|status"
-    r"|cen|cens|censored|censor|censoring|uncen|uncensored|nondetects?|nd|bdl|detect|detected|below|less"
-    r"|フラグ|備考"
+    rf"{QUALIFIER.pattern}|cd|code|comments?|notes?|quality|status|bemerkung(?:en)?|opmerking|commentaire"
+    r"|observaciones|qualite|qualitat|calidad|kvalitet|備考"
 )
 LIMIT = re.compile(
-    r"limit|lod|loq|mdl|sdl|dl|rl|mrl|lor|pql|(?:detection|reporting)limit|(?:検出|定量)下限値?"
+    r"limite?|lod|loq|mdl|sdl|dl|rl|mrl|lor|pql|ld|lq|bg|nwg|(?:detection|reporting)limit|(?:検出|定量)下限値?"
+    r"|\w+(?:grenze|grens|grense|grans)|granica"
 )
+UNIT = re.compile(r"units?|uom|unite|einheit|unidade?|unita|eenheid|enhet")
+NOT_SAMPLING = re.compile(r"analy|anali|receiv|report|modif|updat|prep|enter|end|lab|maj", re.IGNORECASE)
 _FLOW = re.compile(
     r"q|q(?:daily|obs|mean|cfs|cms)|(?:stream|river|mean|daily)?(?:flows?|discharge)|gdf|debit|abfluss"
-    r"|durchfluss|caudal|vazao|portata|\w*流量\w*"
+    r"|durchfluss|caudal|vazao|portata|debiet|afvoer|vannføring|vattenforing|virtaama|przepływ|prutok"
+    r"|\w*流量\w*"
 )
 _NOT_FLOW = re.compile(
     r"level|stage|height|depth|elevation|temp|temperature|rain|rainfall|precipitation|precip|sediment|load"
-    r"|velocity|severity|concentration|conc|turbidity|pegel|wasserstand|niveau|\w*(?:水位|雨量)\w*"
+    r"|velocity|severity|concentration|conc|turbidity|pegel|wasserstand|niveau|cota|chuva|\w*(?:水位|雨量)\w*"
 )
+_FILLER = re.compile(
+    r"value|result|detection|reporting|method|quantitation|quantification|of|de|is|than|lab|non|not|left"
+)
+_FORMULAS = {
+    **{"nitrate": "no3", "nitrite": "no2", "ammonium": "nh4", "phosphate": "po4", "sulfate": "so4"},
+    **{"sulphate": "so4", "chloride": "cl", "potassium": "k", "sodium": "na", "calcium": "ca"},
+    **{"magnesium": "mg", "silica": "sio2", "iron": "fe"},
+}
 
 
 def _plain(text: str) -> str:
     """Without Latin accents, which files keep or lose at random."""
-    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)))
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    return unicodedata.normalize("NFC", bare).replace("ß", "ss")
 
 
 def words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z0-9])", " ", _plain(text)).lower())
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z0-9])(?=[A-Z][a-z]{3})", " ", _plain(text))
+    return re.findall(r"[^\W_]+", spaced.lower())
 
 
 def squash(text: str) -> str:
     return re.sub(r"[\W_]", "", _plain(text).lower())
 
 
+@functools.lru_cache(maxsize=4096)
+def _key(heading: str) -> str:
+    return squash(re.sub(r"[(\[（].*| #\d+$|(?<=\w),? ?(?:GMT|UTC) ?[+-]\d.*", "", heading))
+
+
 def find(headings: Iterable[str], role: str) -> str | None:
     """The heading that best fits a role, ignoring case, punctuation and anything in brackets."""
-    keys = {heading: squash(re.sub(r"[(\[（].*| #\d+$", "", heading)) for heading in headings}
+    keys = {heading: _key(heading) for heading in headings}
     return next((h for pattern in _PATTERNS[role] for h, key in keys.items() if pattern.fullmatch(key)), None)
 
 
@@ -110,6 +183,24 @@ def fits(heading: str, *roles: str) -> bool:
 
 def has_word(heading: str, pattern: re.Pattern[str]) -> bool:
     return any(pattern.fullmatch(word) for word in words(heading) + re.split(r"[\W_]+", heading.lower()))
+
+
+def is_remark(name: str) -> bool:
+    """By heading alone. In 'Nitrate (quality checked)' the brackets do not count."""
+    if re.match(r"(?:Cd|CD|cd|Nd)(?:$| ?[(\[]|[ _](?:[uµmn]g|total|diss))", name):
+        return False  # cadmium and neodymium
+    return has_word(re.sub(r"\(.*?\)", "", name), REMARK) or bool(re.fullmatch(r"r\d{5}|<.*", name))
+
+
+def is_limit(name: str) -> bool:
+    return has_word(re.sub(r"\(.*?\)", "", name), LIMIT)
+
+
+def stem(name: str) -> set[str]:
+    """The words of a heading that say which analyte it is about, with a common name as its formula."""
+    name = re.sub(r"^[pr](?=\d{5}$)|^column \d+$| #\d+$", "", units.without_unit(name))
+    roles = (REMARK, LIMIT, UNIT, _FILLER)
+    return {_FORMULAS.get(w, w) for w in words(name) if not any(role.fullmatch(w) for role in roles)}
 
 
 def names_flow(text: str) -> bool:

@@ -22,6 +22,7 @@ def inspect_file(source: Source, *, flow: bool, timezone: str | None = None, **g
         "file": readings.source,
         "as": kind,
         "name": "discharge" if flow else readings.name,
+        "site": next(iter(readings.site), None),
         "values": len(readings),
         "non_detects": int(readings.censored.sum()),
         "mean": float(np.mean(readings.values)),
@@ -31,6 +32,7 @@ def inspect_file(source: Source, *, flow: bool, timezone: str | None = None, **g
         "first": first,
         "last": last,
         "daily": daily,
+        "day_start": f"{readings.times[0] + readings.day_start:%H:%M}" if readings.day_start else None,
         "timezone": None if common is None else str(common),
         "notes": [note.removeprefix(f"{readings.source}: ") for note in readings.notes],
     }

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cqbayes.errors import InputError
+from cqbayes.readers.codes import DRY, MISSING, NON_DETECT, NOT_DETECTED
 from cqbayes.readers.options import Options
 from cqbayes.wording import count, quoted
 
@@ -17,17 +18,11 @@ _SIGN = "(?:[<>≤≥＜]=?|e|')"
 _SPACERS = "'’ \u00a0\u2009\u202f"
 # Match all of these whole, ignoring case.
 NUMBER = rf"{_SIGN}?\s*[-+−]?(?:\d[\d.,{_SPACERS}]*|[.,]\d+)(?:e[-+]?\d+)?"
-MISSING = (
-    r"|na|n/a|n\.a\.?|nan|nat|null|none|nil|<na>|missing|no ?data|no sample|not sampled|ns|nr|nm|m|gap"
-    r"|[-–—.?*_/]+|#[a-z/0-9]+[!?]?|l(?:ü|ue)cke|欠測|閉局|未登録"
-    r"|ice|eqp|ssn|bkw|dis|dry|fld|mnt|pr|rat|tst|zfl|pmp"
-)
-NON_DETECT = (
-    r"[<≤＜]=?\s*[a-z.]*|n\.?d\.?|b\.?d\.?l?\.?|bl?o[dq]|bql|lod|不検出"
-    r"|\*?non?[- ]?detect(?:s|ed)?|not detected.*"
-    r"|.*below (?:the )?(?:\w+ )?(?:detect|quanti|report|limit|lod|loq|mdl|dl).*|.*<ql|less than.*"
-    r"|detected not quantified"
-)
+_LIMIT = r"(\d*[.,]?\d+(?:e[-+]?\d+)?)"
+_WORD = rf"(?:{NOT_DETECTED}|not detected|less than|lt|loq|mdl|[dr]l|l[dq]|bg)"
+# A non-detect with its limit: ND<0.02, <LOQ (0.02), 0.02 U, or L0.02 as in Canada.
+_WORDED_LIMITS = (rf"(?:<?\s*{_WORD}[\s:(\[<=]*|l){_LIMIT}[)\]]?", rf"<?\s*{_LIMIT}[\s(]*(?:{_WORD}|uj?)\)?")
+READING = "|".join([NUMBER, *_WORDED_LIMITS])
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 
 
@@ -38,6 +33,7 @@ class Numbers:
     values: np.ndarray
     below: np.ndarray
     above: np.ndarray
+    dry: np.ndarray
     notes: tuple[str, ...]
 
 
@@ -48,35 +44,48 @@ def matches(cells: pd.Series, pattern: str) -> np.ndarray:
     )
 
 
+def is_one_of(cells: pd.Series, texts: tuple[str, ...]) -> np.ndarray:
+    """Whether each cell is one of a user's codes, ignoring case."""
+    return cells.str.lower().isin([text.lower() for text in texts]).to_numpy()
+
+
 def read_numbers(cells: pd.Series, delimiter: str, options: Options, place: Callable[[int], str]) -> Numbers:
     """`place` names the file and row of a cell for an error."""
     # Gauges repeat a few thousand values, so each spelling is read once.
     codes, distinct = pd.factorize(cells)
     text = pd.Series(distinct, dtype="str")
-    missing = matches(text, MISSING) | text.str.lower().isin([m.lower() for m in options.missing]).to_numpy()
-    numeric = matches(text, _PLAIN) & ~missing
+    named = is_one_of(text, options.missing)
+    dry = matches(text, DRY) & ~named & options.flow
+    # A positive number is a remark's code, never a value's.
+    coded = is_one_of(text, options.non_detect) & ~matches(text, r"\d[\d.,]*")
+    missing = (matches(text, MISSING) | named | dry) & ~coded
+    numeric = matches(text, _PLAIN) & ~missing & ~coded
     # Only among semicolons can a column of plain numbers have points between its thousands.
     if (numeric | missing).all() and delimiter != ";" and options.decimal != ",":
         unmarked = np.zeros(len(codes), bool)
-        return Numbers(_floats(text, numeric, options)[codes], unmarked, unmarked, ())
-    worded = matches(text, NON_DETECT) & ~missing
-    numeric = matches(text, NUMBER) & ~missing
+        return Numbers(_floats(text, numeric, options)[codes], unmarked, unmarked, dry[codes], ())
+    for pattern in _WORDED_LIMITS:
+        text = text.str.replace(f"(?i)^(?:{pattern})$", r"<\1", regex=True)
+    worded = (matches(text, NON_DETECT) & ~missing) | coded
+    numeric = matches(text, NUMBER) & ~missing & ~coded
 
     def first(mask: np.ndarray) -> str:
         which = int(mask.argmax())
-        return f"{place(int((codes == which).argmax()))}: {quoted(text.iloc[which])}"
+        return f"{place(int((codes == which).argmax()))}: {quoted(distinct[which])}"
 
     digits = text.str.replace(f"(?i)^{_SIGN}\\s*", "", regex=True).str.replace("−", "-")
     digits = digits.str.replace(rf"[{_SPACERS}](\d{{3}})", r"\1", regex=True).where(numeric, "0")
     digits, notes = _with_points(digits, delimiter, options, first)
     if (bad := ~(missing | worded | (numeric & matches(digits, _PLAIN)))).any():
+        also = "" if options.flow else f", or {options.name('non_detect')} if it marks a non-detect"
         raise InputError(
             f"{first(bad)} is not a number ({count(int(bad[codes].sum()), 'such cell')}). Correct it, or "
-            f"set {options.name('missing')} to that text if it marks a missing value."
+            f"set {options.name('missing')} to that text if it marks a missing value{also}."
         )
     values = _floats(digits, numeric, options)
     below = worded | (matches(text, "[<≤＜].*") & ~np.isnan(values))
-    return Numbers(values[codes], below[codes], (matches(text, "[>≥].*") & numeric)[codes], notes)
+    above = matches(text, "[>≥].*") & numeric
+    return Numbers(values[codes], below[codes], above[codes], dry[codes], notes)
 
 
 def _floats(digits: pd.Series, numeric: np.ndarray, options: Options) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,16 @@ from cqbayes.readers import agencies, grid, unpacking
 from cqbayes.readers.encoding import to_utf8
 from cqbayes.readers.extraction import extract
 from cqbayes.readers.frames import from_frame
-from cqbayes.readers.options import Options
+from cqbayes.readers.options import LISTS, Options
 from cqbayes.readers.selection import choose_series, choose_sheet
 from cqbayes.readers.table import Table
 from cqbayes.readers.times import read_time, time_columns
+from cqbayes.readers.titles import site_key
 from cqbayes.readers.workbooks import read_sheets
 from cqbayes.records.readings import Readings
 from cqbayes.records.record import Record
 
+type Several = str | float | Iterable[str | float] | None
 type Source = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
 
@@ -43,8 +46,20 @@ def read_record(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    missing: str | float | Iterable[str | float] | None = None,
+    missing: Several = None,
     name: str | None = None,
+    site_column: str | None = None,
+    analyte_column: str | None = None,
+    unit_column: str | None = None,
+    remark_column: str | None = None,
+    limit_column: str | None = None,
+    non_detect: Several = None,
+    where: Several = None,
+    ignore_column: Several = None,
+    discharge_site_column: str | None = None,
+    discharge_where: Several = None,
+    discharge_ignore_column: Several = None,
+    day_start: str | None = None,
 ) -> Record:
     """Read discharge and samples from text files, workbooks or data frames, as they were downloaded.
 
@@ -76,9 +91,32 @@ def read_record(
     encoding
         The encoding of a file that is not Unicode, such as "cp1250".
     missing
-        More words or numbers that mark a missing value.
+        More words or numbers that mark a missing value, or a mistyped time to do without.
     name
-        What was sampled, for titles. By default it comes from the file.
+        For titles. By default the site and the solute, or else the name of the samples' file.
+    site_column, discharge_site_column, analyte_column, unit_column, remark_column, limit_column
+        The heading of the sites, analytes, units, remarks or detection limits, where it is not recognised.
+    non_detect
+        More codes that mean a non-detect, in a column of remarks or in place of the value.
+    where, discharge_where
+        The rows to keep, as "HEADING=VALUE" or "HEADING!=VALUE". Of several, all must hold.
+    ignore_column, discharge_ignore_column
+        Headings of columns to treat as if they were not there.
+    day_start
+        When the day of daily discharge starts, such as "09:00", or "-15:00" for 09:00 on the day before.
+        By default midnight, or 09:00 in files from the UK's archives.
+
+    Returns
+    -------
+    Record
+        Discharge in m³/s and samples in mg/L, or in their own unit if that is no mass concentration.
+
+    Examples
+    --------
+    >>> days = pd.date_range("2021-01-01", periods=30)
+    >>> table = pd.DataFrame({"site": "Mill", "Q (L/s)": range(1, 31), "TP (µg/L)": range(30, 60)}, days)
+    >>> cq.read_record(table).name
+    'Mill: TP'
     """
     both: dict[str, Any] = {
         "date_order": date_order,
@@ -95,13 +133,33 @@ def read_record(
         sheet=discharge_sheet,
         unit=discharge_unit,
         time_column=discharge_time_column or (time_column if samples is None else None),
+        site_column=discharge_site_column or (site_column if samples is None else None),
+        analyte_column=analyte_column if samples is None else None,
+        where=discharge_where,
+        ignore_column=discharge_ignore_column,
+        day_start=day_start,
         **both,
     )
     of_samples = make_options(
-        column=column, site=site, sheet=sheet, unit=unit, time_column=time_column, **both
+        column=column,
+        site=site,
+        sheet=sheet,
+        unit=unit,
+        time_column=time_column,
+        site_column=site_column,
+        analyte_column=analyte_column,
+        unit_column=unit_column,
+        remark_column=remark_column,
+        limit_column=limit_column,
+        non_detect=non_detect,
+        where=where,
+        ignore_column=ignore_column,
+        **both,
     )
     flow_tables = load_tables(discharge, "discharge", of_flow)
     flow = read_series(flow_tables, of_flow, sheet if samples is None else None)
+    if site is not None and site_key(str(site)) in map(site_key, flow.site):
+        of_samples = replace(of_samples, fallback_site=of_samples.site)
     if samples is None and discharge_sheet is None:
         tables = flow_tables if sheet is None else load_tables(discharge, "samples", of_samples)
     else:
@@ -109,7 +167,20 @@ def read_record(
     sampled = read_series(tables, of_samples)
     if samples is None and np.array_equal(sampled.values, flow.values):
         flow.refuse("it holds one series, not both. Give the samples as a second file.")
+    if name is None:
+        name = _title(sampled.name, sampled.site + flow.site, discharge if samples is None else samples)
     return Record._from_readings(flow, sampled, name, timezone, discharge_timezone)
+
+
+def _title(solute: str, site: tuple[str, ...], source: Source) -> str:
+    if site:
+        return f"{site[0]}: {solute}"
+    if solute != "concentration" or not isinstance(source, str | os.PathLike):
+        return solute
+    path = Path(source).absolute()
+    stem = path.name.removesuffix(".gz").rsplit(".", 1)[0]
+    # A file called samples.csv is known by its folder.
+    return f"{path.parent.name}/{stem}" if stem.lower() in ("samples", "concentration", "data") else stem
 
 
 def read_times(
@@ -131,13 +202,17 @@ def read_times(
     return times.rename("time")
 
 
-def make_options(*, flow: bool = False, missing: Any = None, **given: Any) -> Options:
-    """Options from what a user may pass: a site as a number, one missing code or several."""
-    codes = () if missing is None else [missing] if isinstance(missing, str | int | float) else missing
+def make_options(*, flow: bool = False, **given: Any) -> Options:
+    """Options from what a user may pass: a site as a number, one code or several."""
     text: dict[str, Any] = {key: str(value) for key, value in given.items() if value is not None}
+    for key in text.keys() & LISTS:
+        several = [given[key]] if np.isscalar(given[key]) else given[key]
+        if isinstance(several, dict):
+            several = [f"{heading}={value}" for heading, value in several.items()]
+        text[key] = tuple(str(item).strip() for item in several)
     if "date_order" in text:
         text["date_order"] = text["date_order"].lower()
-    return Options(flow=flow, missing=tuple(str(code).strip() for code in codes), **text)
+    return Options(flow=flow, **text)
 
 
 def read_series(tables: list[Table], options: Options, likely_sheet: str | None = None) -> Readings:
@@ -172,4 +247,6 @@ def _grids(path: Path, options: Options) -> list[grid.Grid]:
     data, notes = to_utf8(data, path.name, options.encoding)
     if not data or data.isspace():
         raise InputError(f"{path.name} is empty. Download or save it again.")
-    return [grid.from_text(path.name, data, notes)]
+    return [
+        grid.from_text(path.name, data, notes, " " if agencies.zrxp.SEPARATOR.search(data[:4000]) else None)
+    ]

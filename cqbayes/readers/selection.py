@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from cqbayes.errors import InputError
-from cqbayes.readers import headings
+from cqbayes.readers import columns, headings, titles
 from cqbayes.readers.choices import Choice, list_choices
+from cqbayes.readers.numbers import matches
 from cqbayes.readers.options import Options
 from cqbayes.readers.table import Table
 from cqbayes.readers.times import date_columns, time_columns
 from cqbayes.wording import count, listing, quoted
 
 _SHOWN = 60
-_NOT_SAMPLING = re.compile(r"analy|receiv|report|modif|updat|prep|enter|end|lab", re.IGNORECASE)
 
 
 def choose_sheet(tables: list[Table], options: Options, likely: str | None) -> Table:
@@ -30,30 +30,30 @@ def choose_sheet(tables: list[Table], options: Options, likely: str | None) -> T
         except InputError:
             return True
         if options.column is not None:
-            return bool(_named(choices, options.column))
+            return bool(_named(choices, options.column) or _holder(table, options.column, options))
         sheet = headings.names_flow(table.sheet or "") and len(choices) == 1
         return any((choice.flow or sheet) == options.flow for choice in choices)
 
-    titles = listing([quoted(table.sheet) for table in tables], _SHOWN)
+    sheets = listing([quoted(table.sheet) for table in tables], _SHOWN)
     fitting = [table for table in tables if offers(table)]
     fitting = [table for table in fitting if table.sheet == likely] or fitting
     if len(fitting) != 1:
         name = tables[0].source.rpartition(", sheet ")[0]
-        raise InputError(f"{name}: several sheets hold data: {titles}. Choose with {options.name('sheet')}.")
-    return fitting[0].note(f"only this sheet fits, of {titles}. {options.name('sheet')} chooses another.")
+        raise InputError(f"{name}: several sheets hold data: {sheets}. Choose with {options.name('sheet')}.")
+    return fitting[0].note(f"only this sheet fits, of {sheets}. {options.name('sheet')} chooses another.")
 
 
 def choose_series(table: Table, options: Options) -> tuple[Table, Choice]:
     """The rows of one series at one site."""
+    table = _at_site(columns.settle(table, options), options)
     sites = table.role("site")
     several = sites is not None and sites[sites != ""].nunique() > 1
-    site = options.site or (options.fallback_site if several else None)
-    if site is not None and sites is not None:
-        table, several = _keep_site(table, sites, site, options), False
-    elif site is not None:
-        table = table.note(f"there is no column of sites, so {options.name('site')} was not used.")
-
     choices = _choices(table, options)
+    # The name may stand in the cells of a column whose heading means nothing to us.
+    wanted = options.column
+    if wanted is not None and not _named(choices, wanted) and (name := _holder(table, wanted, options)):
+        table = table.assign("series" if table.heading("analyte") else "analyte", name)
+        choices = _choices(table, options)
     fitting = _fitting(table, choices, options)
     if several and sites is not None:
         # Only sites that have the series count.
@@ -65,7 +65,9 @@ def choose_series(table: Table, options: Options) -> tuple[Table, Choice]:
             table.refuse(
                 f"there are several sites. Choose with {options.name('site')}:{_sites(table, present)}"
             )
-        table = _keep_site(table, sites, present.iloc[0], options).note(
+        table = table.leave_out(
+            (sites != present.iloc[0]).to_numpy(bool), f"not from site {present.iloc[0]}"
+        ).note(
             f"of the sites {listing(sites.unique().tolist())}, only {present.iloc[0]} has this series. "
             f"{options.name('site')} chooses a site."
         )
@@ -86,7 +88,7 @@ def _own_block(table: Table, choice: Choice, choices: list[Choice]) -> Table:
     """Where tables stand side by side, each with its own dates, the one that holds the choice."""
     order = list(table.cells.columns)
     values = [order.index(other.column) for other in choices]
-    dates = [order.index(name) for name in date_columns(table) if not _NOT_SAMPLING.search(name)]
+    dates = [order.index(name) for name in date_columns(table) if not headings.NOT_SAMPLING.search(name)]
     spans = pairwise([*dates, len(order)])
     blocks = [range(start, stop) for start, stop in spans if any(start < value < stop for value in values)]
     own = [block for block in blocks if order.index(choice.column) in block]
@@ -103,7 +105,12 @@ def _choices(table: Table, options: Options) -> list[Choice]:
     choices = list_choices(table, time)
     # A column that the user names is read even if its heading or cells spoke against it.
     for name in table.cells.columns:
-        if name == options.column and name not in time and all(name != c.column for c in choices):
+        if (
+            name == options.column
+            and name in table.texts()
+            and name not in time
+            and all(name != c.column for c in choices)
+        ):
             choices.append(Choice(name, (), name, options.flow))
     return choices
 
@@ -135,6 +142,8 @@ def _fitting(table: Table, choices: list[Choice], options: Options) -> list[Choi
             f"no series looks like {what}. Check that this is the right file, or choose with "
             f"{options.name('column')}:{_menu(table, choices)}"
         )
+    if not any(choice.flow for choice in fitting):
+        fitting = [choice for choice in fitting if not _is_fixed(table, choice)] or fitting
     if options.flow:
         means = [choice for choice in fitting if not re.search(r"(?i)m(ax|in)imum\)?( \[|$|:)", choice.label)]
         return means or fitting
@@ -142,6 +151,12 @@ def _fitting(table: Table, choices: list[Choice], options: Options) -> list[Choi
         choice for choice in fitting if headings.words(choice.label)[:1] in (["concentration"], ["conc"])
     ]
     return plain if len(plain) == 1 else fitting
+
+
+def _is_fixed(table: Table, choice: Choice) -> bool:
+    """One whole number all the way down is a code, such as a station's."""
+    sample = table.sample(choice.column)
+    return choice.rows is None and len(sample) > 2 and sample.nunique() == 1 and sample.iloc[0].isdecimal()
 
 
 def _named(choices: list[Choice], name: str) -> list[Choice]:
@@ -160,30 +175,64 @@ def _named(choices: list[Choice], name: str) -> list[Choice]:
     return [choice for choice in choices if headings.squash(choice.column) == key]
 
 
-def _keep_site(table: Table, sites: pd.Series, site: str, options: Options) -> Table:
-    def key(cells: pd.Series) -> pd.Series:
-        return cells.str.lower().str.replace(r"^(?:usgs-)?0*", "", regex=True)
+def _holder(table: Table, text: str, options: Options) -> str | None:
+    """The column of labels in which a cell is this name."""
+    time = time_columns(table, options).values()
+    for name in table.texts():
+        if name in time or columns.has_decimals(table, name) or not columns.is_label(table, name):
+            continue
+        # A small number may be a count or a flag by chance.
+        if matches(table.sample(name), r"\d{1,3}").all() and not headings.fits(name, "site", "counter"):
+            continue
+        if titles.site_key(text) in map(titles.site_key, filter(None, table.cells[name].unique())):
+            return name
+    return None
 
-    wanted = key(pd.Series([site.strip()])).iloc[0]
-    mask = (key(sites) == wanted).to_numpy(bool)
-    if not mask.any() and (names := table.role("site name")) is not None:
-        mask = (key(names) == wanted).to_numpy(bool)
-    if not mask.any():
+
+def _at_site(table: Table, options: Options) -> Table:
+    """The rows of the site that the options name, if they name one."""
+    site, sites = options.site or options.fallback_site, table.role("site")
+    if site is None or (options.site is None and sites is not None and sites[sites != ""].nunique() < 2):
+        return table
+    key = titles.site_key(site)
+
+    def rows(name: str) -> np.ndarray:
+        cells = table.cells[name]
+        return cells.isin(
+            [text for text in cells.unique() if text and titles.site_key(text) == key]
+        ).to_numpy()
+
+    known = filter(None, map(table.heading, ("site", "site name")))
+    name = next((name for name in known if rows(name).any()), None) or _holder(table, site, options)
+    if name is not None:
+        table = table if sites is not None else table.assign("site", name)
+        return table.leave_out(~rows(name), f"not from site {site}")
+    if key in map(titles.site_key, stated := titles.site_names(table)):
+        return table
+    if sites is not None:
         table.refuse(
             f"there is no site {site!r}. Set {options.name('site')} to one of:{_sites(table, sites)}"
         )
-    return table.leave_out(~mask, f"not from site {site}")
+    if options.site is None:
+        return table
+    if options.fallback_site == site:
+        return table.note(f"there is no column of sites, so {options.name('site')} chose only the gauge.")
+    title = f", and the title names {quoted(stated[0])}" if stated else ""
+    table.refuse(
+        f"no column holds the site {site!r}{title}. Name the column of sites with "
+        f"{options.name('site_column')}, or leave out {options.name('site')} if the file has one site."
+    )
 
 
 def _sites(table: Table, sites: pd.Series) -> str:
     names = table.role("site name")
     first = sites.drop_duplicates()
-    titles = (
+    called = (
         {} if names is None or names.name == sites.name else dict(zip(first, names[first.index], strict=True))
     )
     return _lines(
         [
-            f"{quoted(site)} {titles.get(site, '')}".strip() + f" ({count(n, 'row')})"
+            f"{quoted(site)} {called.get(site, '')}".strip() + f" ({count(n, 'row')})"
             for site, n in sites.value_counts().items()
         ]
     )

@@ -11,7 +11,8 @@ import pandas as pd
 
 from cqbayes.errors import InputError
 from cqbayes.readers import headings
-from cqbayes.readers.dates import DATE, TIME
+from cqbayes.readers.codes import Codes
+from cqbayes.readers.dates import DATE, TIME, YEAR, date_parts
 from cqbayes.readers.grid import Grid
 from cqbayes.readers.numbers import NUMBER, matches
 from cqbayes.records import units
@@ -19,6 +20,7 @@ from cqbayes.records.readings import name_rows
 from cqbayes.wording import count, quoted
 
 _HEAD = 5000
+_SAMPLE = 2000
 _MAX_CELLS = 400_000_000
 _DATE, _NUMBER = re.compile(DATE, re.IGNORECASE), re.compile(NUMBER, re.IGNORECASE)
 # The row of widths and types under the header of a USGS RDB file.
@@ -39,8 +41,39 @@ class Table:
     # What an agency's code for a column or a parameter means.
     meanings: Mapping[str, str] = field(default_factory=dict)
 
+    # What an agency, the user or the cells have settled, where a heading would not:
+    # the column that has each role, the column of units of each column, and each column's codes.
+    roles: Mapping[str, str] = field(default_factory=dict)
+    unit_columns: Mapping[str, str] = field(default_factory=dict)
+    codes: Mapping[str, Codes] = field(default_factory=dict)
+    # When the day of a daily value starts, where the agency defines it.
+    day_start: str | None = None
+
     def heading(self, role: str) -> str | None:
-        return headings.find(self.cells.columns, role)
+        if self.roles.get(role) in self.cells:
+            return self.roles[role]
+        return headings.find((name for name in self.cells if name not in self.roles.values()), role)
+
+    def assign(self, role: str, heading: str) -> Self:
+        return replace(self, roles={**self.roles, role: heading})
+
+    def find(self, key: str) -> str | None:
+        """The heading that is `key`, or else is so but for case and punctuation."""
+        alike = (name for name in self.cells if headings.squash(name) == headings.squash(key))
+        return key if key in self.cells else next(alike, None)
+
+    def texts(self) -> list[str]:
+        """The headings, without those of a data frame's times."""
+        return [name for name, kind in self.cells.dtypes.items() if kind.kind != "M"]
+
+    def sample(self, name: str) -> pd.Series:
+        """Up to a few thousand of a column's filled cells, from all along it."""
+        cells = self.cells[name]
+        spread = cells.iloc[:: len(cells) // _SAMPLE + 1]
+        if (spread != "").all():
+            return spread
+        places = np.flatnonzero(cells != "")
+        return cells.iloc[places[:: len(places) // _SAMPLE + 1]]
 
     def role(self, role: str) -> pd.Series | None:
         heading = self.heading(role)
@@ -110,8 +143,18 @@ def find_table(grid: Grid, strict: bool = False) -> Table | None:
     cells = parts[0].cells
     if len(parts) > 1:
         cells = pd.concat([part.cells for part in parts], ignore_index=True).fillna("")
+    titles = head[: starts[0]]
+    if (
+        header
+        and not any(titles[-1][:1])
+        and any(titles[-1])
+        and all(map(units.is_unit, filter(None, titles[-1][1:])))
+    ):
+        # A row of units may stand above the headings too.
+        stated = zip(cells, titles.pop(), strict=False)
+        cells = cells.rename(columns={name: f"{name} ({u})" for name, u in stated if units.is_unit(u)})
     rows = np.concatenate([part.rows for part in parts])
-    remarks = [_join(line) for line in head[: starts[0]]] + [text for part in parts for text in part.remarks]
+    remarks = [_join(line) for line in titles] + [text for part in parts for text in part.remarks]
     table = Table(grid.source, cells, rows, grid.delimiter, tuple(remarks), grid.notes, grid.sheet)
     return table.note(*(note for part in parts for note in part.notes))
 
@@ -141,6 +184,11 @@ def _anchor(head: list[list[str]]) -> tuple[int, str, int] | None:
                 pattern = r"\d{4,14}(?:[.,]\d+)?"
                 n = sum(bool(re.fullmatch(pattern, _cell(row, i))) for row in head[start:])
                 found += [(i, pattern, n)] if n else []
+        rows = [line for line in lines if any(re.fullmatch(YEAR, cell) for cell in line)]
+        if len(rows) > max((n for *_, n in found), default=0) and (
+            parts := date_parts(rows[-len(rows) // 2 :])
+        ):
+            found.append((parts["year"], YEAR, sum(len(row) > max(parts.values()) for row in rows) - 1))
     return max(found, key=lambda item: item[2], default=None)
 
 
@@ -170,10 +218,16 @@ def _header(head: list[list[str]], anchor: int, dated: np.ndarray) -> tuple[int 
     title = max((i for i in range(first) if any(map(_DATE.fullmatch, head[i]))), default=-1)
     lines = [i for i in above(first) if len(head[i]) >= width and i > title]
     lines = [i for i in lines if not any(map(_NUMBER.fullmatch, head[i])) or i == lines[-1] == 0]
-    lines = [i for i in lines if not _is_comment(head[i]) or (i == first - 1 and len(head[i]) == width)]
+    lines = [i for i in lines if not _is_comment(head[i]) or _heads(head[i], head[first], i == first - 1)]
     if len(lines) > 1 and lines[1] == lines[0] - 1 and all(map(_is_unit, filter(None, head[lines[0]][1:]))):
         return lines[1], first
     return (lines[0] if lines else None), first
+
+
+def _heads(comment: list[str], row: list[str], adjacent: bool) -> bool:
+    """Whether a comment is the header: as wide as the row, and just above it or naming a date."""
+    filled = max(i for i, cell in enumerate(row) if cell) + 1
+    return len(comment) in (filled, len(row)) and (adjacent or headings.find(comment, "date") is not None)
 
 
 def _is_unit(cell: str) -> bool:

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from cqbayes.errors import InputError
 from cqbayes.readers import dates, headings
-from cqbayes.readers.numbers import MISSING, matches
+from cqbayes.readers.codes import MISSING
+from cqbayes.readers.numbers import is_one_of, matches
 from cqbayes.readers.options import DATE_ORDERS, Options
 from cqbayes.readers.table import Table
 from cqbayes.records import clock
@@ -18,6 +19,7 @@ from cqbayes.records.readings import name_rows
 from cqbayes.wording import count, listing, quoted
 
 _PARTS = ("year", "month", "day", "hour", "minute")
+_FEW = 100  # rows that are enough to tell what a column holds
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 
 
@@ -28,30 +30,36 @@ def time_columns(table: Table, options: Options) -> dict[str, str]:
     dated = date_columns(table)
     date = headings.find(dated, "date")
     if options.time_column is not None:
-        date = next((n for n in names if headings.squash(n) == headings.squash(options.time_column)), None)
-        if date is None:
+        if (date := table.find(options.time_column)) is None:
             table.refuse(
                 f"there is no column {options.time_column!r}. Set {options.name('time_column')} to one of "
                 f"{listing([quoted(name) for name in dated or names], 20)}."
             )
     elif date is None and not {"year", "month", "day"} <= found.keys():
-        if len(dated) > 1:
+        likely = [name for name in dated if not headings.NOT_SAMPLING.search(name)]
+        if len(dated) > 1 and len(likely) != 1:
             table.refuse(
                 f"several columns hold dates: {listing([quoted(name) for name in dated], 20)}. "
                 f"Choose one with {options.name('time_column')}."
             )
-        date = dated[0] if dated else table.heading("date")
-        if date is None:
+        parts = {} if dated else _unnamed_parts(table)
+        date = (likely or dated)[0] if dated else None if parts else table.heading("date")
+        if date is None and not parts:
             table.refuse(f"no column holds dates. Name the one that does with {options.name('time_column')}.")
+        found = {role: name for role, name in found.items() if name not in parts.values()} | parts
     if date is not None:
         found = {role: name for role, name in found.items() if role not in _PARTS[:3]} | {"date": date}
-    rest = [name for name in names if name not in dated and name != date]
-    time = headings.find(rest, "clock")
-    if time is None and date in names[:-1]:
-        after = names[names.index(date) + 1]
-        time = after if after in rest and _mostly(table.cells[after], dates.TIME) else None
-    time = time or headings.find(
-        [n for n in dated if n != date and _mostly(table.cells[n], dates.TIME)], "clock"
+    rest = [name for name in table.texts() if name not in dated and name not in found.values()]
+    if "zone" not in found and (zone := next((n for n in rest if _holds_zones(table, n)), None)):
+        found["zone"] = zone
+    last = max(names.index(name) for role, name in found.items() if role in ("date", *_PARTS[:3]))
+    beside = [
+        n for n in names[last + 1 : last + 2] + names[max(last - 1, 0) : last] if n not in found.values()
+    ]
+    time = (
+        headings.find(rest, "clock")
+        or next((n for n in beside if n in rest and _mostly(table.cells[n], dates.TIME)), None)
+        or next((n for n in names if n != date and _holds_clocks(table, n, n in beside)), None)
     )
     if time is not None or "hour" not in found:
         found = {role: name for role, name in found.items() if role not in _PARTS[3:]}
@@ -59,7 +67,51 @@ def time_columns(table: Table, options: Options) -> dict[str, str]:
 
 
 def date_columns(table: Table) -> list[str]:
-    return [name for name in table.cells.columns if _mostly(table.cells[name], dates.DATE)]
+    dated = [name for name in table.cells.columns if _mostly(table.cells[name], dates.DATE)]
+    return [name for name in dated if not _has_dummy_date(table.cells[name])] or dated
+
+
+def _has_dummy_date(cells: pd.Series) -> bool:
+    """Databases and spreadsheets store a time of day on their day zero."""
+    return _mostly(cells.head(_FEW).astype("str").fillna(""), r".*\b(?:1899|1900|1904)\b.*\d:\d\d.*|$") and (
+        _days_of(cells).nunique() <= 2
+    )
+
+
+def _days_of(cells: pd.Series) -> pd.Series:
+    text = cells.iloc[:: len(cells) // _FEW + 1].astype("str").fillna("")
+    return text[text != ""].str.replace(r"[ T]+\d\d?:.*", "", regex=True)
+
+
+def _holds_clocks(table: Table, name: str, beside: bool) -> bool:
+    """Whether a column gives times of day on a date that means nothing."""
+    cells, named = table.cells[name], headings.fits(name, "clock")
+    if not (named or beside) or not _mostly(cells, dates.DATE):
+        return False
+    return _has_dummy_date(cells) or (named and _days_of(cells).nunique() == 1)
+
+
+def _holds_zones(table: Table, name: str) -> bool:
+    offset = r"(?:UTC|GMT)? ?[+-](?:0\d|1[0-4]):?(?:00|30|45)"
+    offset += r"|(?:UTC|GMT)(?:[+-]\d\d?)?|[ECMP][SD]T|CES?T|MES?Z|BST|Z"
+    cells = table.cells[name]
+    return bool(matches(cells.head(_FEW), offset).all() and matches(table.sample(name), offset).all())
+
+
+def _unnamed_parts(table: Table) -> dict[str, str]:
+    """Columns of years, months and days, and of hours and minutes, that no heading names."""
+    cells = table.cells[table.texts()]
+    parts = dates.date_parts(cells.iloc[:: len(cells) // _FEW + 1].to_numpy().tolist()) or {}
+    found = {part: cells.columns[position] for part, position in parts.items()}
+    # The next column is part of the time if rows would repeat without it, and it counts through their day.
+    following = cells.columns[max(parts.values()) + 1 : -1] if parts else []
+    for name, part, most in zip(following, _PARTS[3:], (24, 59), strict=False):
+        head = cells.head(10 * _FEW)
+        before, after = (head.duplicated([*found.values(), *more]).mean() for more in ([], [name]))
+        if before < 0.3 or after == before or not pd.to_numeric(head[name], "coerce").between(0, most).all():
+            break
+        found[part] = name
+    return found
 
 
 def _mostly(cells: pd.Series, pattern: str) -> bool:
@@ -77,8 +129,13 @@ def read_time(
     notes: list[str] = []
     zone = None
     if "date" not in cells:
-        year, month, day = (cells[part] for part in _PARTS[:3])
-        cells["date"] = (year + "-" + month + "-" + day).where(year != "", "")
+        order = list(_PARTS[:3])
+        if not headings.fits(columns["month"], "month"):
+            # With no headings to go by, the order of day and month is as open as in any other date.
+            order.sort(key=lambda part: table.cells.columns.get_loc(columns[part]))
+            notes.append(f"took the dates from {listing([quoted(columns[part]) for part in order])}.")
+        first, second, third = (cells[part] for part in order)
+        cells["date"] = (first + "-" + second + "-" + third).where(cells["year"] != "", "")
     if cells["date"].dtype.kind == "M":
         index = pd.DatetimeIndex(cells["date"]).as_unit("us")
         if index.tz is not None:
@@ -91,9 +148,16 @@ def read_time(
         cells["clock"] = (cells["hour"] + ":" + cells["minute"]).where(cells["hour"] != "", "")
     time = cells.get("clock", cells.get("hour"))
     if time is not None and clock.is_daily(pd.DatetimeIndex(wall)):
-        seconds, zone = _read_clocks(table, _as_clock(time, columns.get("clock", "hour")))
+        written = time.astype("str").fillna("")
+        respelt = _as_clock(
+            written.mask(is_one_of(written, options.missing), ""), columns.get("clock", "hour")
+        )
+        seconds, zone = _read_clocks(table, respelt, written, options)
         timed = ~np.isnan(seconds)
         wall = wall + _span(seconds)
+        if options.flow and seconds[timed].any():
+            # Midnight would be a wrong time for a reading among timed ones.
+            wall = np.where(timed | (written == ""), wall, np.datetime64("NaT", "us"))
 
     index = pd.DatetimeIndex(wall)
     if clock.is_daily(index):
@@ -104,6 +168,11 @@ def read_time(
         notes.append(f"placed {count(int(bare.sum()), 'sample')} with no time of day at noon ({rows}).")
     if zone is None and "zone" in cells:
         zone = pd.Categorical(cells["zone"])
+        if "min" in columns["zone"].lower():
+            zone = zone.rename_categories(lambda n: f"{int(n) / 60:g}" if n.lstrip("+-").isdecimal() else n)
+        # Beside times in UTC, a column of offsets says only where the site is.
+        in_utc = re.search(r"(?i)(?:utc|gmt)(?! ?[+-])", columns.get("date", "") + columns.get("clock", ""))
+        zone = None if in_utc else zone
     if zone is None or not any(zone.categories):
         stated = _stated_zone(table, " ".join(columns.values()))
         return index if stated is None else index.tz_localize(stated), notes
@@ -117,7 +186,7 @@ def _span(seconds: np.ndarray) -> np.ndarray:
 def _read_dates(
     table: Table, cells: pd.Series, options: Options, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray, pd.Categorical | None]:
-    text = pa.array(cells)
+    text = pa.array(cells.mask(is_one_of(cells, options.missing), "") if options.missing else cells)
     try:
         text[:5].cast(pa.timestamp("us"))  # a cast that fails takes long over a whole column
         wall = text.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
@@ -128,7 +197,7 @@ def _read_dates(
     # Days and times of day repeat, so each spelling is read once.
     days, clocks = _split(text)
     codes, distinct = pd.factorize(days)
-    blank = matches(pd.Series(distinct), MISSING)
+    blank = matches(pd.Series(distinct), MISSING) | is_one_of(pd.Series(distinct), options.missing)
     spellings = distinct[~blank].tolist()
 
     def cell(which: int) -> str:
@@ -141,7 +210,10 @@ def _read_dates(
     if not valid:
         best = min(faults, key=lambda order: (faults[order], order != options.date_order))
         like = f" in the file's {_ORDER_NAMES[best]} order" if len(readings) > 1 else ""
-        raise InputError(f"{cell(readings[best].index(None))} is not a date{like}. Write it like 2021-03-14.")
+        raise InputError(
+            f"{cell(readings[best].index(None))} is not a date{like}. Write it like 2021-03-14, or set "
+            f"{options.name('missing')} to that text to leave its row out."
+        )
     if options.date_order in valid:
         valid = [options.date_order]
     elif "ymd" in valid[1:] and not (_ordered(readings["ymd"]) and not _ordered(readings[valid[0]])):
@@ -164,9 +236,9 @@ def _read_dates(
 
     starts = np.full(len(distinct), "NaT", "datetime64[us]")
     starts[~blank] = pd.DatetimeIndex(read).to_numpy("datetime64[us]")
-    seconds, zone = _read_clocks(table, clocks)
+    seconds, zone = _read_clocks(table, clocks, clocks, options)
     # A day number or a run of digits carries its own time, and is exact even at midnight.
-    exact = matches(pd.Series(distinct), r"\d{5}(?:[.,]\d+)?|\d{8}T?\d+Z?")
+    exact = matches(pd.Series(distinct), r"\d{5}(?:[.,]\d+)?|\d{8}[T/_-]?\d+Z?")
     if len(distinct) and matches(pd.Series(distinct), r"\d{8}T?\d+Z").all():
         zone = pd.Categorical.from_codes(np.zeros(len(codes), int), ["UTC"])
     return starts[codes] + _span(seconds), ~np.isnan(seconds) | exact[codes], zone
@@ -174,6 +246,8 @@ def _read_dates(
 
 def _split(text: pa.Array) -> tuple[pd.Series, pd.Series]:
     """Each cell's day and time of day."""
+    if re.match(dates.CLOCK_FIRST, text[0].as_py() or text[len(text) // 2].as_py()):
+        text = pc.replace_substring_regex(text, f"(?i)^({dates.CLOCK_FIRST}),? +(.*)$", r"\2 \1")
     first = re.fullmatch(r"[\d./-]+([ T])\d\d?:.*", text[0].as_py())
     # Cutting at one character is several times quicker than the pattern that takes any spelling.
     if first and pc.all(pc.match_substring_regex(text, rf"^[\d./-]+{first[1]}\d\d?:")).as_py():
@@ -199,7 +273,9 @@ def _ordered(days: list) -> bool:
 
 def _as_clock(cells: pd.Series, heading: str) -> pd.Series:
     """A column of times of day, with 930, 9.30 and Excel's fractions of a day respelt."""
-    cells = cells.astype("str").fillna("").str.replace(r"^\d{4}-\d\d-\d\d[ T]", "", regex=True)
+    cells = cells.str.replace(r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T]+", "", regex=True)
+    if matches(cells, r"\d{5,6}").any():
+        cells = cells.str.replace(r"^(\d\d?)(\d\d)(\d\d)$", r"\1:\2:\3", regex=True)
     if matches(cells, r"0?[.,]\d+|0|1|").all() and matches(cells, r".*[.,].*").any():
         seconds = (pd.to_numeric(cells.str.replace(",", ".")) * 86400).round()
         return (
@@ -216,16 +292,21 @@ def _as_clock(cells: pd.Series, heading: str) -> pd.Series:
     return cells
 
 
-def _read_clocks(table: Table, cells: pd.Series) -> tuple[np.ndarray, pd.Categorical | None]:
+def _read_clocks(
+    table: Table, cells: pd.Series, written: pd.Series, options: Options
+) -> tuple[np.ndarray, pd.Categorical | None]:
     """Seconds after midnight, NaN for a blank, and each row's zone if any row gives one."""
     codes, distinct = pd.factorize(cells)
     seconds, labels = [], []
-    for which, blank in enumerate(matches(pd.Series(distinct), MISSING)):
+    spellings = pd.Series(distinct)
+    blanks = matches(spellings, f"{MISSING}|{dates.NO_CLOCK}") | is_one_of(spellings, options.missing)
+    for which, blank in enumerate(blanks):
         read = (np.nan, "") if blank else dates.read_clock(distinct[which])
         if read is None:
+            position = int((codes == which).argmax())
             raise InputError(
-                f"{table.place(int((codes == which).argmax()))}: {quoted(distinct[which])} is not a time of "
-                "day. Write it like 14:30 or 14:30+09:00."
+                f"{table.place(position)}: {quoted(written.iloc[position])} is not a time of day. Write it "
+                f"like 14:30 or 14:30+09:00, or set {options.name('missing')} to that text to do without it."
             )
         seconds.append(read[0])
         labels.append(read[1])
@@ -235,11 +316,23 @@ def _read_clocks(table: Table, cells: pd.Series) -> tuple[np.ndarray, pd.Categor
 def _stated_zone(table: Table, heading: str) -> dt.timezone | None:
     """A zone in the heading of the time, or on a line such as 'Time zone: UTC+1'."""
     lead = r"(?i)(?:time ?zone|zeitzone|times? (?:are |is )?(?:given )?in)\W+(.*)"
-    for text in (heading, *(match[1] for line in table.remarks if (match := re.search(lead, line)))):
+    for text in (
+        heading,
+        " ".join(headings.words(heading)),
+        *(match[1] for line in table.remarks if (match := re.search(lead, line))),
+    ):
         for word in re.findall(r"(?i)(?:UTC|GMT) ?[+-][\d:]+|[a-z]{3,}", text):
             if word.lower() not in ("wet", "west") and (offsets := clock.offsets(word)):
                 return dt.timezone(offsets[0])
     return None
+
+
+def _as_offset(label: str) -> str:
+    """A bare number of hours east of UTC, such as 1 or -3.5, as +01:00."""
+    if not re.fullmatch(r"[-+]?\d\d?(?:[.,]\d+)?", label):
+        return label
+    minutes = round(abs(float(label.replace(",", "."))) * 60)
+    return f"{'-' if label[0] == '-' else '+'}{minutes // 60:02}:{minutes % 60:02}"
 
 
 def _with_zones(
@@ -251,7 +344,7 @@ def _with_zones(
         place = f"{table.place(int((zone == label).argmax()))}: "
         if "/" in label and len(zone.categories) == 1:
             return clock.localize(wall, clock.zone(label, place))[0]
-        if (offsets := clock.offsets(label)) is None:
+        if (offsets := clock.offsets(_as_offset(label))) is None:
             raise InputError(f"{place}{quoted(label)} is not a known time zone. Write it like UTC-05:00.")
         known[label] = offsets
     standards = [standard for _, standard in known.values()]

@@ -4,11 +4,14 @@ import datetime as dt
 import io
 import re
 import zipfile
+from typing import Any
 
 from cqbayes.errors import InputError
+from cqbayes.readers.dates import DATE
 from cqbayes.readers.grid import Grid, from_rows
 from cqbayes.readers.options import Options
 from cqbayes.readers.unpacking import DAMAGE, ZIP
+from cqbayes.records.units import is_unit
 from cqbayes.wording import listing, quoted
 
 _MAX_CELLS = 50_000_000
@@ -23,7 +26,7 @@ def read_sheets(data: bytes, name: str, options: Options) -> list[Grid]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = book.sheet_names
         wanted = [t for t in titles if options.sheet is None or t.casefold() == options.sheet.casefold()]
-        sheets = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in wanted}
+        sheets = {title: _cells(book.get_sheet_by_name(title)) for title in wanted}
     except (CalamineError, *DAMAGE) as error:
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). Save it again, without a password, or as CSV."
@@ -36,11 +39,28 @@ def read_sheets(data: bytes, name: str, options: Options) -> list[Grid]:
     return [
         from_rows(
             name if len(titles) == 1 else f"{name}, sheet {quoted(title)}",
-            [[_text(cell) for cell in row] for row in rows],
+            rows,
             title,
         )
         for title, rows in sheets.items()
     ]
+
+
+def _cells(sheet: Any) -> list[list[str]]:
+    """The sheet as text, with a merged cell repeated in each of the rows or columns that it describes."""
+    rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    merged = [span for span in sheet.merged_cell_ranges or [] if span[0][0] < len(rows)]
+    dated = (i for i, row in enumerate(rows) if any(re.fullmatch(DATE, cell, re.IGNORECASE) for cell in row))
+    first = next(dated, 0) if merged else 0
+    for (top, left), (bottom, right) in merged:
+        text = rows[top][left] if left < len(rows[top]) else ""
+        if is_unit(text) or (top < first and sum(map(bool, rows[top])) > 1):
+            rows[top][left : right + 1] = [text] * len(rows[top][left : right + 1])
+        # A merged heading is written once, and a merged result was measured once.
+        if top >= first and text and not re.fullmatch(r"<?-?\d*[.,]\d+", text):
+            for row in rows[top : bottom + 1]:
+                row[left] = text
+    return rows
 
 
 def _check_extent(data: bytes, name: str) -> None:

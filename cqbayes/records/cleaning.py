@@ -15,13 +15,13 @@ from cqbayes.wording import count, duration, listing, moment
 MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 
 
-def blank_codes(readings: Readings) -> Readings:
+def blank_codes(readings: Readings, codes: tuple[float, ...] = MISSING_CODES) -> Readings:
     """Call before converting units, which would hide the codes."""
-    coded = np.isin(readings.values, MISSING_CODES)
+    coded = np.isin(readings.values, codes)
     if not coded.any():
         return readings
-    codes = listing([f"{code:.9g}" for code in np.unique(readings.values[coded])])
-    readings = readings.note_each(coded, f"took {{}} of {codes} as missing")
+    found = listing([f"{code:.15g}" for code in np.unique(readings.values[coded])])
+    readings = readings.note_each(coded, f"took {{}} of {found} as missing")
     return replace(readings, values=np.where(coded, np.nan, readings.values))
 
 
@@ -80,7 +80,8 @@ def tidy_discharge(readings: Readings) -> Readings:
         readings.refuse(
             f"discharge is negative in {count(int(negative.sum()), 'value')} ({readings.where(negative)}; "
             f"the first is {readings.values[negative][0]:g} m³/s). The model cannot describe reverse "
-            "or tidal flow. If these values stand for missing data, leave them blank."
+            "or tidal flow. If these values stand for missing data, leave them blank or name their "
+            "code with missing (--missing)."
         )
     readings = _sort(readings)
     repeated = np.asarray(readings.times.duplicated())

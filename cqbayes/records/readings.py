@@ -20,6 +20,10 @@ class Readings:
     name: str = ""
     unit: str = ""
     notes: tuple[str, ...] = ()
+    # The names and numbers that the source gives its site, the best for a title first.
+    site: tuple[str, ...] = ()
+    # Of daily discharge: when the day starts, after the midnight that begins its date.
+    day_start: pd.Timedelta | None = None
 
     def __len__(self) -> int:
         return len(self.values)

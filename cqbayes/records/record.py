@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cqbayes.errors import InputError
-from cqbayes.records import cleaning, clock, units
+from cqbayes.records import cleaning, clock, units, water_days
+from cqbayes.records.hydrograph import DAY, instants
 from cqbayes.records.readings import Readings
 from cqbayes.wording import count, moment, quoted
 
@@ -35,11 +36,13 @@ class Record:
         The units of the values given, such as "µg/L" and "cfs". By default mg/L and m³/s.
     timezone
         The site's zone, such as "America/New_York". Times that state no zone are read in it.
+    day_start
+        When the day of daily discharge starts, such as "09:00" in the UK. By default, midnight.
 
     Attributes
     ----------
     discharge
-        In m³/s, at sorted, distinct times.
+        In m³/s, at sorted, distinct times. With a `day_start`, each is the middle of its 24 hours.
     concentration, censored
         In `unit` and above zero, at sorted times that may repeat.
     unit
@@ -50,6 +53,13 @@ class Record:
         The clock that both series are on, such as "UTC-05:00", or None if none was stated.
     site
         The site's name or number, or None if the files state neither.
+
+    Examples
+    --------
+    >>> days = pd.date_range("2021-01-01", periods=30)
+    >>> flow, phosphorus = pd.Series(np.arange(1.0, 31), days), pd.Series(np.arange(10.0, 40), days)
+    >>> float(cq.Record(flow, phosphorus, unit="µg/L").concentration.iloc[0])
+    0.01
     """
 
     _discharge: pd.Series
@@ -71,8 +81,11 @@ class Record:
         unit: str | None = None,
         discharge_unit: str | None = None,
         timezone: str | None = None,
+        day_start: str | None = None,
     ) -> None:
         flow = _from_series(discharge, None, discharge_unit, flow=True)
+        if day_start is not None:
+            flow = water_days.begin_at(flow, str(day_start), "day_start")
         samples = _from_series(concentration, censored, unit, flow=False)
         self.__dict__.update(vars(self._from_readings(flow, samples, name, timezone, None)))
 
@@ -253,6 +266,7 @@ def _combine(
                 f"the dates in {daily.source} are taken as UTC days. "
                 "Set timezone (--timezone) for local days."
             )
+    flow = water_days.centred(flow)
     samples = cleaning.tidy_samples(_inside(samples, flow))
     if len(samples) < MIN_SAMPLES:
         samples.refuse(
@@ -272,13 +286,17 @@ def _combine(
         "unit": samples.unit,
         "notes": dict.fromkeys(flow.notes + samples.notes),
         "timezone": None if common is None else str(common),
+        "site": next(iter(samples.site + flow.site), None),
     }
 
 
 def _inside(samples: Readings, flow: Readings) -> Readings:
     first, last = flow.times[0], flow.times[-1]
     times = samples.times
-    if clock.is_daily(flow.times) or clock.is_daily(times):
+    if flow.day_start:
+        first, last, times = first - DAY / 2, last + DAY / 2, instants(times)
+        outside = (times < first) | (times > last)
+    elif clock.is_daily(flow.times) or clock.is_daily(times):
         outside = (times.normalize() < first.normalize()) | (times.normalize() > last.normalize())
     else:
         outside = (times < first) | (times > last)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 FLOW = "m³/s"
 MASS = "mg/L"
+_LONGEST = 28  # characters, as in "milligrams per liter as NO3"
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ def _per(amount: str, of: str, power: int = 1) -> str:
     return rf"(?:{amount})[ _.·*-]*(?:/|per|p)?[ _-]*(?:{of})(?:\^?-{exponent})?"
 
 
-_SECOND, _DAY, _HOUR = "seconds?|sec|s", "days?|d", "hours?|hr|h"
+_SECOND, _DAY, _HOUR = "seconds?|se[cgk]|s", "days?|d", "hours?|hr|h"
 _LITRE = r"lit(?:re|er)s?|dm\^?3|l"
 _CUBIC_METRE = r"m(?:\^|\*\*)?3|cubic[ _]met(?:re|er)s?|cu\.? ?m"
 _CUBIC_FOOT = r"ft(?:\^|\*\*)?3|cubic[ _]f(?:ee|oo)t|cu\.? ?ft"
@@ -40,8 +41,9 @@ _FLOWS = (
     (_per("mgal", _DAY) + "|mgd", Unit("Mgal/d", FLOW, 3785.411784 / 86400)),
 )
 
-# The basis may sit inside the unit, as in "mg N/L" or "µg-P/l".
-_BASIS = r"(?:[ _-]?(?:n|p|c|s|si|no3|no2|nh4|po4|so4|sio2|caco3|o2|cl)(?:-[nps])?)?"
+# The basis may sit inside the unit, as in "mg N/L", "µg-P/l" or "mg(NO3)/L".
+_FORMULA = r"(?:no3|no2|nh4|nh3|po4|p2o5|so4|sio2|caco3|hco3|o2|si|cl|n|p|c|s)(?:-[nps])?"
+_BASIS = rf"(?:[ _-]?{_FORMULA}| ?\([a-z][\w +-]{{0,8}}\)| [a-z]{{1,2}}(?=/))?"
 _MASSES = (
     (_per(f"(?:mg|milligram(?:me)?s?){_BASIS}", _LITRE) + "|ppm", Unit(MASS, MASS)),
     (_per(f"(?:[uμ]g|mcg|microgram(?:me)?s?){_BASIS}", _LITRE) + "|ppb", Unit("µg/L", MASS, 1e-3)),
@@ -76,9 +78,22 @@ _START = r"(?:(?<![a-z0-9μ?\ufffdà-ÿ])|(?<=\bq)|(?<=flow))(?<!000 )(?<!10\^3 
 _END = r"(?![a-z0-9]|/[a-z]|[ _]km)"
 
 
+_CYRILLIC = {"мкг/": "ug/", "мг/": "mg/", "/дм3": "/l", "/л": "/l", "м3/с": "m3/s", "л/с": "l/s"}
+
+
 def _plain(text: str) -> str:
     # NFKC turns ³ into 3, ㎥ into m3 and the micro sign into mu. Â is what a wrong decoding adds to both.
-    return unicodedata.normalize("NFKC", text.replace("Â", "")).replace("−", "-").replace("∕", "/")
+    text = unicodedata.normalize("NFKC", text.replace("Â", "")).replace("−", "-").replace("∕", "/")
+    for written, latin in _CYRILLIC.items():
+        text = text.replace(written, latin)
+    return text
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell is a unit, and not a name or a sentence that mentions one."""
+    plain = _plain(text).lower().lstrip("([")
+    starts = (re.match(f"(?:{pattern}){_END}", plain) for pattern, _ in (*_FLOWS, *_MASSES))
+    return len(text) <= _LONGEST and bool(_OTHER.match(plain) or any(starts))
 
 
 def all_units(text: str, *, flow: bool) -> list[Unit]:
@@ -121,8 +136,12 @@ def kind(text: str) -> str:
     unit = flow_unit(text) or mass_unit(text)
     if unit is None:
         return text.lower()
-    basis = re.search(r"(?i)/l +(?:as ?)?(\w+)", text)
-    return unit.target + (f" as {basis[1].upper()}" if basis else "")
+    inside, after = r"g[ _(-]*([a-z][\w-]*)\)? ?(?:/| l-1)", r"(?:/l|l-1|/m3)[ _(-]+(?:as ?)?(\w[\w-]*)"
+    basis = unit.target == MASS and re.search(
+        rf"(?i)(?:^|(?<=[mμunc]))(?!gram){inside}|{after}", _plain(text)
+    )
+    # NO3-N is as N.
+    return unit.target + (f" as {(basis[1] or basis[2]).upper().split('-')[-1]}" if basis else "")
 
 
 def without_unit(heading: str) -> str:

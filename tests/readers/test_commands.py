@@ -3,11 +3,13 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import typer
 from typer.testing import CliRunner
 
 from cqbayes.commands.inspect import inspect
 from cqbayes.commands.reader_options import with_reader_options
+from cqbayes.network.sites import read_sites
 from cqbayes.readers.reading import read_record
 
 TEXT = "date,[bold]TP[/x] (ug/L),TN\n2021-03-13,<10,1\n2021-03-14,30,2\n2021-03-15,,3\n"
@@ -51,3 +53,15 @@ print(sorted({{"pymc", "pytensor", "scipy", "matplotlib"}} & set(sys.modules)))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "[]"
+
+
+def test_a_table_of_sites_takes_every_option():
+    row = {
+        "site": "A",
+        "discharge": "q.csv",
+        "non_detect": "kh|x",
+        "discharge_where": "a=1",
+        "day_start": "9",
+    }
+    (entry,) = read_sites(pd.DataFrame([row]))
+    assert entry.reading == {"non_detect": ["kh", "x"], "discharge_where": ["a=1"], "day_start": "9"}

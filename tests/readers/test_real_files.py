@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cqbayes.errors import InputError
 from cqbayes.readers.reading import read_record
 
 
@@ -32,3 +33,21 @@ def test_a_laboratory_workbook_holds_both_series(shared):
     assert record.concentration.min() > 0
     assert record.censored.sum() > 700
     assert any("zero or less" in note for note in record.notes)
+
+
+def test_small_files_of_many_agencies_give_their_right_values(shared, flow, samples):
+    expected = json.loads((shared / "cases/expected.json").read_text(encoding="utf-8"))
+    assert expected
+    for name, right in expected.items():
+        flags, values = right["options"][::2], right["options"][1::2]
+        options = {flag[2:].replace("-", "_"): value for flag, value in zip(flags, values, strict=True)}
+        read = flow if right["as"] == "discharge" else samples
+        if right.get("asks") == "must":
+            with pytest.raises(InputError, match="several series"):
+                read(shared / "cases" / name, **options)
+            continue
+        facts = read(shared / "cases" / name, **options)
+        keys = right.keys() & {"values", "non_detects", "unit", "timezone"}
+        assert {key: facts[key] for key in keys} == {key: right[key] for key in keys}, name
+        assert facts["mean"] == pytest.approx(right["mean"], 1e-5), name
+        assert pd.Timestamp(facts["first"]) == pd.Timestamp(right.get("first", facts["first"])), name

@@ -1,13 +1,17 @@
 """Layouts and codes that a file does not explain by itself. Agencies' headings are in `headings`."""
 
-from cqbayes.readers.agencies import eccc, egret, ehyd, mlit, usgs
+from cqbayes.readers import calendars
+from cqbayes.readers.agencies import ana, eccc, egret, ehyd, loadest, mlit, sandre, uk, usgs, wqp, zrxp
 from cqbayes.readers.grid import Grid
 from cqbayes.readers.table import Table, find_table
 
 
 def to_table(grid: Grid, strict: bool) -> Table | None:
-    return mlit.read(grid) or eccc.read_months(grid) or ehyd.read(grid) or find_table(grid, strict)
+    layouts = (zrxp.read, mlit.read, loadest.read, calendars.read, ehyd.read)
+    return next(filter(None, (read(grid) for read in layouts)), None) or find_table(grid, strict)
 
 
 def explain(table: Table) -> Table:
-    return egret.explain(eccc.explain(usgs.explain(table)))
+    for agency in (usgs, wqp, eccc, egret, sandre, uk, ana):
+        table = agency.explain(table)
+    return table

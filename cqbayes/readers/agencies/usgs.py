@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from cqbayes.readers.codes import Codes
 from cqbayes.readers.table import Table
 
 # An RDB file describes its own codes. A data frame does not, so these are the usual ones.
@@ -30,7 +31,21 @@ PARAMETERS = {
     "99133": "Nitrate plus nitrite as N, in situ (mg/L)",
 }
 STATISTICS = {"00001": "maximum", "00002": "minimum", "00003": "mean", "00008": "median", "00011": ""}
+# The names that renameNWISColumns gives in R.
+_RENAMED = {
+    "Flow": "00060",
+    "Wtemp": "00010",
+    "Precip": "00045",
+    "GH": "00065",
+    "SpecCond": "00095",
+    "Turb": "63680",
+}
+# In a table of samples: U not detected, M present but not quantified, R a radiochemical non-detect.
+_REMARKS = Codes(below="<|u|m|r", above=">")
+# Q and X are results that a review rejected.
+_REVIEWS = Codes(rejected="q|x", plain=".*")
 
+_SITE = re.compile(r"#\s+USGS\s+(\d{8,15})\s+(\S.*)")
 _SERIES = re.compile(r"#\s+(\d+)\s+(\d{5})\s+(?:(\d{5})\s+)?(\S.*)")
 _PARAMETER = re.compile(r"#\s+p?(\d{5})\s+-?\s*(\D.*)", re.IGNORECASE)
 
@@ -45,14 +60,21 @@ def parameter_code(heading: str) -> str | None:
 
 
 def explain(table: Table) -> Table:
+    if {"parm_cd", "remark_cd", "result_va"} <= set(table.cells):
+        roles = {"condition": "remark_cd", "limit": "rpt_lev_va"}
+        table = replace(table, roles=roles, codes={"remark_cd": _REMARKS, "dqi_cd": _REVIEWS})
     meanings = {}
     for line in table.remarks:
-        if match := _SERIES.fullmatch(line):
+        if match := _SITE.fullmatch(line):
+            meanings[f"site {match[1]}"] = match[2]
+        elif match := _SERIES.fullmatch(line):
             meanings["_".join(filter(None, match.groups()[:3]))] = match[4]
         elif match := _PARAMETER.fullmatch(line):
             meanings[match[1]] = match[2]
     for heading in table.cells.columns:
         code = parameter_code(heading)
+        if {"site_no", f"{heading}_cd"} <= set(table.cells):
+            code = code or _RENAMED.get(heading.removesuffix("_Inst"))
         if code and heading not in meanings and (meaning := meanings.get(code, PARAMETERS.get(code))):
             meanings[heading] = meaning
     if not meanings:

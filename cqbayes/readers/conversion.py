@@ -1,0 +1,84 @@
+"""The unit of a series, from wherever it is stated, and the factors that convert its values."""
+
+import re
+
+import numpy as np
+
+from cqbayes.readers import headings
+from cqbayes.readers.choices import Choice, row_units
+from cqbayes.readers.options import Options
+from cqbayes.readers.table import Table
+from cqbayes.records import cleaning, units
+from cqbayes.records.readings import Readings
+from cqbayes.records.units import Unit
+from cqbayes.wording import listing
+
+_UNIT_LINE = re.compile(rf"(?i)(?:\b(?:{headings.UNIT.pattern}|unités?)\b|単位)[\s:=]*(.*)")
+
+
+def unit_factors(
+    readings: Readings, table: Table, choice: Choice, options: Options
+) -> tuple[Readings, np.ndarray | float]:
+    """What to multiply the values by, with the resulting unit set and noted."""
+    option = options.name("unit")
+    paired = choice.column in table.unit_columns or options.unit_column is not None
+    written = table.role("unit") if options.unit_column else row_units(table, choice.column)
+    texts = [] if written is None else [text for text in written.unique() if text not in ("", "NA")]
+    if choice.rows is None and not paired:
+        # In a wide table a column of units may be the other series'.
+        texts = [text for text in texts if (units.flow_unit(text) is not None) == options.flow]
+        texts = [] if units.in_heading(choice.label, flow=options.flow) and len(texts) < 2 else texts
+    stated = {text: units.read_unit(text, flow=options.flow) for text in texts}
+    found = set(stated.values()) or _unit_nearby(table, choice, options)
+
+    if options.unit is not None and len(set(stated.values())) < 2:
+        unit = units.read_unit(options.unit, flow=options.flow)
+        if found and unit not in found:
+            labels = listing(sorted(other.label for other in found))
+            readings = readings.note(f"{option} says {unit.label}, which overrides the file's {labels}.")
+        found, stated = {unit}, {}
+    if not found:
+        return cleaning.assume_unit(readings, options.flow, option), 1.0
+    if len({unit.target for unit in found}) > 1 or (len(found) > 1 and not stated):
+        labels = listing(sorted(unit.label for unit in found))
+        fix = "Keep the rows of one of them." if stated else f"Set {option} to the one that applies."
+        table.refuse(f"the file states several units ({labels}). {fix}")
+    for unit in sorted(found, key=lambda unit: unit.label):
+        readings = cleaning.adopt_unit(readings, unit, options.flow, option)
+    if written is None or not stated:
+        return readings, unit.factor
+
+    factors = written.map({text: unit.factor for text, unit in stated.items()}).to_numpy(
+        float, na_value=np.nan
+    )
+    bare = np.isnan(factors) & ~np.isnan(readings.values)
+    if options.unit is not None:
+        unit = units.read_unit(options.unit, flow=options.flow)
+    elif bare.any() and len(found) > 1:
+        table.refuse(f"some values have no unit ({readings.where(bare)}). Set {option} to theirs.")
+    readings = readings.note_each(bare, f"took {{}} with no unit to be in {unit.label}")
+    return readings, np.nan_to_num(factors, nan=unit.factor)
+
+
+def _unit_nearby(table: Table, choice: Choice, options: Options) -> set[Unit]:
+    """The unit in the heading, else on a line that is labelled as giving it, else anywhere in the titles."""
+    for heading in (choice.label, choice.column):
+        if unit := units.in_heading(heading, flow=options.flow):
+            return {unit}
+    if choice.column in table.meanings and not options.flow:
+        # A USGS description ends with its unit, which is then no mass concentration.
+        return {units.read_unit(table.meanings[choice.column].rpartition(",")[2], flow=False)}
+    convertible = units.flow_unit if options.flow else units.mass_unit
+    labelled = [match[1] for line in table.remarks if (match := _UNIT_LINE.search(line))]
+    if found := {unit for text in labelled for unit in units.all_units(text, flow=options.flow)}:
+        return found
+    for text in labelled:
+        if not units.flow_unit(text) and not (options.flow and units.mass_unit(text)):
+            unit = units.in_heading(f"({text})", flow=options.flow)
+            if unit is not None and (len(table.cells.columns) < 3 or not choice.flow):
+                return {unit}
+    lines = [line for line in table.remarks if convertible(line)] or [table.sheet or ""]
+    # A title that describes several columns gives each its own unit.
+    words = set(headings.words(choice.label))
+    about = [line for line in lines if words <= set(headings.words(line))]
+    return {unit for line in about or lines for unit in units.all_units(line, flow=options.flow)}
