@@ -10,12 +10,12 @@ import pandas as pd
 from cqbayes import storage
 from cqbayes.arguments import positive, probability, stream, whole_number
 from cqbayes.errors import InputError
+from cqbayes.model.posterior import Posterior
 from cqbayes.model.specification import Model
 from cqbayes.records.record import Record, align
 from cqbayes.river.loads import KILOGRAMS, Grouping, Period, by_period, monthly_totals
 from cqbayes.river.prediction import Predictor, predict
 from cqbayes.river.sample_lag import SampleLag, sample_lag
-from cqbayes.sampling.posterior import Posterior
 from cqbayes.theory.site import Site
 
 

@@ -18,16 +18,14 @@ from cqbayes.diagnostics.predictive import observed_data, replicated_samples
 from cqbayes.diagnostics.verdict import judge
 from cqbayes.errors import FitWarning, InputError
 from cqbayes.files import PathLike
-from cqbayes.model.priors import unknown_name
-from cqbayes.model.specification import LIKELIHOODS, Model
+from cqbayes.model.estimation import estimate, prior_dataset
+from cqbayes.model.posterior import Posterior
+from cqbayes.model.specification import Model
 from cqbayes.progress import progress_display
 from cqbayes.records.record import Record
 from cqbayes.result import Fit
 from cqbayes.river.sample_lag import sample_lag
-from cqbayes.sampling.estimation import estimate, prior_draws
-from cqbayes.sampling.posterior import Posterior, diagnostics, sampling_faults
 from cqbayes.storage import Contents
-from cqbayes.theory.site import Site
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas")
 
@@ -43,11 +41,14 @@ def fit(
     draws: int = 500,
     random_seed: int | None = None,
     progress: bool | None = None,
+    trace: xr.DataTree | None = None,
 ) -> Fit:
     """Calibrate a model to a record. Each reason to doubt it is a FitWarning, kept in ``Fit.warnings``.
 
     Parameters
     ----------
+    record
+        The discharge and the samples.
     model
         "river", "paper", the path of a model file, or a Model.
     likelihood
@@ -65,33 +66,44 @@ def fit(
         The same seed gives the same fit. Without one, a seed is drawn and kept in the result.
     progress
         Whether to show progress. By default, in a terminal or a notebook.
+    trace
+        Your own draws of ``Model.build(record)``, from ``pm.sample``. They take the place of sampling,
+        and are adjusted as the fit's own would be.
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> result = cq.fit(record, quick=True, draws=50, random_seed=1)
+    >>> result.likelihood, result.summary().loc["peak_lag", "unit"]
+    ('conditional', 'days')
     """
-    site, model = _prepared(record, model, priors, memory)
-    likelihood = model.likelihood if likelihood is None else likelihood
-    if likelihood not in LIKELIHOODS:
-        raise unknown_name("likelihood", likelihood, LIKELIHOODS)
+    asked = _model(model, priors, memory)
+    likelihood = asked._chosen(likelihood)
+    site, model = asked._for(record, likelihood)
     seed, draws, quick = _seed(random_seed), whole_number(draws, "draws", least=50), bool(quick)
-    replicated = (np.diff(site.days) < 1e-5).any() and not model.structure["measurement_error"]
-    if replicated := replicated and likelihood == "conditional":
-        model = Model(model, measurement_error=True)
+    if quick and trace is not None:
+        raise InputError("Give trace or quick=True, not both: each says where the draws come from.")
     rng = np.random.default_rng(stream(seed, "fit"))
     # The matrices are small, and one BLAS thread makes results independent of the number of cores.
     with progress_display(progress) as update, threadpool_limits(1, "blas"):
-        groups, moments_p, widening = estimate(site, model, likelihood, rng, update, quick=quick, draws=draws)
+        found = estimate(site, model, likelihood, rng, update, quick=quick, draws=draws, trace=trace)
         update("Checking", 0)
-        posterior = Posterior(site, model, groups["posterior"])
-        faults = [] if quick else sampling_faults(diagnostics(posterior.dataset), groups["sample_stats"])
+        posterior = Posterior(site, model, found.groups["posterior"])
         free = sample_lag(site, np.random.default_rng(stream(seed, "lag")), 0.9)
-        verdict = judge(posterior, free, faults, moments_p, widening, quick=quick)
-    if replicated:
+        verdict = judge(posterior, free, found.faults, found.moments_p, found.widening, quick=quick)
+    if model.structure != asked.structure:
         note = "Measurement error is switched on, since nothing else lets samples at one time differ."
         verdict = replace(verdict, notes=(*verdict.notes, note))
     versions = {"cqbayes": __version__, "python": platform.python_version()} | {
         n: version(n) for n in _LIBRARIES
     }
-    for warning in verdict.warnings:
+    result = Fit(Contents(record, model, likelihood, quick, seed, verdict, versions, found.groups))
+    for warning in result.warnings:
         warnings.warn(warning, FitWarning, stacklevel=2)
-    return Fit(Contents(record, model, likelihood, quick, seed, verdict, versions, groups))
+    return result
 
 
 def prior_predictive(
@@ -102,29 +114,36 @@ def prior_predictive(
     draws: int = 200,
     random_seed: int | None = None,
 ) -> xr.DataTree:
-    """What the priors imply at a record's sample times, in groups that ArviZ takes."""
-    site, model = _prepared(record, model, priors, None)
+    """What the priors imply at a record's sample times, in groups that ArviZ takes.
+
+    Parameters
+    ----------
+    record, model, priors, random_seed
+        As for ``fit``.
+    draws
+        How many sets of parameters to draw, each with one simulated record.
+
+    Returns
+    -------
+    xarray.DataTree
+        With the groups ``prior``, ``prior_predictive`` and ``observed_data``.
+
+    Examples
+    --------
+    >>> cq.prior_predictive(record, "paper", draws=5, random_seed=1)["prior"].sizes["draw"]
+    5
+    """
+    site, model = _model(model, priors, None)._for(record, None)
     seed, draws = _seed(random_seed), whole_number(draws, "draws")
-    prior = prior_draws(site, model, draws, np.random.default_rng(stream(seed, "fit")))
+    prior = prior_dataset(site, model, draws, np.random.default_rng(stream(seed, "fit")))
     simulated = replicated_samples(Posterior(site, model, prior), draws, stream(seed, "replicates"))
     return xr.DataTree.from_dict(
         {"prior": prior, "prior_predictive": simulated, "observed_data": observed_data(site)}
     )
 
 
-def _prepared(
-    record: Record, model: PathLike | Model, priors: Mapping[str, Any] | None, memory: str | None
-) -> tuple[Site, Model]:
-    if not isinstance(record, Record):
-        raise InputError(f"Give a Record, not a {type(record).__name__}. read_record makes one from files.")
-    model = Model(model, priors=priors, **({} if memory is None else {"memory": memory}))
-    site, shift = Site.of(record), model.priors.get("shift", 0.0)
-    low, high = (shift, shift) if isinstance(shift, float) else getattr(shift, "support", (0, 0))
-    if max(low, -high) >= (limit := site.driver.longest_shift):
-        raise InputError(
-            f"shift is {shift}, but floods as short as this river's allow only ±{limit:.3g} days."
-        )
-    return site, model
+def _model(model: PathLike | Model, priors: Mapping[str, Any] | None, memory: str | None) -> Model:
+    return Model(model, priors=priors, **({} if memory is None else {"memory": memory}))
 
 
 def _seed(given: int | None) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
-_LABELS = {"Compiling": "Compiling (a minute or two the first time, then cached)"}
+_LABELS = {"Compiling": "Compiling (once for each model, and then cached)"}
 
 
 @contextmanager

@@ -14,9 +14,10 @@ import xarray as xr
 from cqbayes import storage
 from cqbayes.answers import Answers
 from cqbayes.arguments import probability, stream, whole_number
+from cqbayes.diagnostics.assumptions import assumptions
 from cqbayes.diagnostics.checks import Checks, check
 from cqbayes.diagnostics.leave_one_out import leave_one_out
-from cqbayes.diagnostics.predictive import free_paths, observed_data, replicated_samples
+from cqbayes.diagnostics.predictive import for_every_draw, free_paths, observed_data, replicated_samples
 from cqbayes.diagnostics.summary import summarise
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike, write_together
@@ -75,10 +76,19 @@ class Fit(Answers):
 
     @cached_property
     def idata(self) -> xr.DataTree:
-        """The DataTree that ArviZ takes. For a conditional fit it has a ``log_likelihood`` for ``az.loo``."""
+        """The DataTree that ArviZ takes. For a conditional fit it has a ``log_likelihood`` for ``az.loo``.
+
+        That and ``log_prior`` belong to the draws as they were sampled, in ``unadjusted_posterior``.
+        """
         groups = {name: group.copy(deep=True) for name, group in self._contents.groups.items()}
         if self.likelihood == "conditional":
-            groups["log_likelihood"] = leave_one_out(self._posterior)
+            sampled = replace(
+                self._posterior, dataset=groups.get("unadjusted_posterior", groups["posterior"])
+            )
+            groups |= leave_one_out(sampled, stream(self.random_seed, "left out"))
+            groups["posterior_predictive"] = for_every_draw(
+                self._posterior, groups["posterior_predictive"], stream(self.random_seed, "more replicates")
+            )
         return xr.DataTree.from_dict(groups)
 
     @cached_property
@@ -96,7 +106,12 @@ class Fit(Answers):
         """
         contents = self._fitted
         return summarise(
-            self._posterior, contents.verdict, self.record.unit, probability(ci_prob), quick=self.quick
+            self._posterior,
+            contents.verdict,
+            self.record.unit,
+            probability(ci_prob),
+            np.empty(0),
+            quick=self.quick,
         )
 
     def paper_estimate(self) -> "PaperEstimate":
@@ -131,10 +146,12 @@ class Fit(Answers):
         count = self._posterior.size if draws is None else whole_number(draws, "draws")
         flow, flows = self._posterior.site.hydrograph, None
         if hydrograph == "new":
-            from cqbayes.discharge.flood_fit import flood_draws
+            from cqbayes.discharge.flood_fit import flood_draws, with_recession
             from cqbayes.simulation.hydrographs import discharge_paths
 
             floods = flood_draws(self.record, count, seed=self._stream(random_seed, "floods"))
+            rng = np.random.default_rng(self._stream(random_seed, "recessions"))
+            floods = with_recession(floods, self._posterior.recession(count, rng))
             flows = discharge_paths(
                 floods, flow.values.size, flow.step, seed=self._stream(random_seed, "flows")
             )
@@ -173,18 +190,18 @@ class Fit(Answers):
 
     @property
     def _data_notes(self) -> tuple[str, ...]:
-        return (*self.record.notes, *self._posterior.site.notes)
+        return (*self.record.notes, *assumptions(self._posterior.site))
 
     @cached_property
     def _contents(self) -> storage.Contents:
         """With the prior and predictive draws, which are made when first needed."""
         if "prior" in self._fitted.groups:
             return self._fitted
-        from cqbayes.sampling.estimation import prior_draws
+        from cqbayes.model.estimation import prior_dataset
 
         site, rng = self._posterior.site, np.random.default_rng(stream(self.random_seed, "prior"))
         more = {
-            "prior": prior_draws(site, self.model, _PRIOR_DRAWS, rng),
+            "prior": prior_dataset(site, self.model, _PRIOR_DRAWS, rng),
             "posterior_predictive": replicated_samples(
                 self._posterior, _REPLICATES, stream(self.random_seed, "replicates")
             ),

@@ -17,7 +17,7 @@ from cqbayes.files import PathLike
 from cqbayes.model.specification import Model
 from cqbayes.records.record import Record
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _REQUIRED = ("posterior", "log_prior", "prior", "posterior_predictive", "observed_data")
 
 
@@ -44,6 +44,7 @@ def to_bytes(fit: Contents) -> bytes:
         "random_seed": fit.random_seed,
         "verdict": asdict(fit.verdict),
         "versions": fit.versions,
+        "site": record.site,
         "record": {
             "name": record.name,
             "unit": record.unit,
@@ -120,12 +121,13 @@ def _contents(tree: xr.DataTree) -> Contents:
         pd.Series(series["discharge"].to_numpy(), series["discharge_time"].to_numpy()),
         pd.Series(series["concentration"].to_numpy(), series["sample_time"].to_numpy()),
         series["censored"].to_numpy().astype(np.bool_),
+        site=facts.get("site"),
         **facts["record"],
     )
     verdict = Verdict(
         **facts["verdict"] | {key: tuple(facts["verdict"][key]) for key in ("warnings", "notes")}
     )
-    model = Model._from_table(facts["model"])
+    model = Model._from_table(_migrated(facts["model"], int(tree.attrs["cqbayes_format"])))
     return Contents(
         record,
         model,
@@ -136,3 +138,12 @@ def _contents(tree: xr.DataTree) -> Contents:
         facts["versions"],
         groups,
     )
+
+
+def _migrated(model: dict[str, Any], version: int) -> dict[str, Any]:
+    """In format 1 neither the driver nor the error levelled off, which is what a zero says today."""
+    if version > 1:
+        return model
+    added = {"power": "levelling", "measurement_error": "error_levelling"}
+    zeros = {name: 0.0 for switch, name in added.items() if model["structure"][switch]}
+    return model | {"priors": model["priors"] | zeros}

@@ -14,7 +14,7 @@ import cqbayes as cq
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Each page runs beside the tests that compile the same model.
-GROUPS = {"README.md": "river", "reference.md": "river", "method.md": "conditional"}
+GROUPS = {"README.md": "river", "reference.md": "river", "pymc.md": "conditional"}
 
 
 def examples(page):

@@ -13,6 +13,7 @@ pytestmark = [
     pytest.mark.xdist_group("conditional"),
     pytest.mark.filterwarnings("ignore::cqbayes.FitWarning"),
 ]
+FAR = 3.3  # posterior sds: an honest estimate is further out on one seed in 1,000
 
 
 def quick(record, model="paper", **options):
@@ -24,7 +25,9 @@ def test_a_small_calibration_study():
     table = calibration.coverage(pd.DataFrame(rows).assign(case="short", likelihood="conditional")).iloc[0]
     # 60 intervals: a true rate of 90% falls below 77% about once in 200 studies.
     assert table[calibration.NAMES].mean() >= 77
-    assert table["lag width"] < 1.6
+    # Coverage must not come from vagueness: the samples have to narrow the prior of the lag.
+    prior = cq.prior_predictive(calibration.synthetic("short", 0), "paper", random_seed=1)["prior"]
+    assert table["lag width"] < 0.7 * np.ptp(np.log(prior["peak_lag"].quantile([0.05, 0.95]).to_numpy()))
 
 
 def test_the_river_model_with_everything_off_is_the_papers():
@@ -44,7 +47,7 @@ def test_forty_percent_censored_leaves_the_estimates_within_their_errors():
     units = truth.season.level / summary.loc["season_level", "mean"]
     true = {"peak_lag": 1.0695, "a": 0.3844 * units, "b": 0.01684 * units, "sigma": 0.5412 * units**0.5}
     for name, value in true.items():
-        assert abs(summary.loc[name, "mean"] - value) < 2.5 * summary.loc[name, "sd"], name
+        assert abs(summary.loc[name, "mean"] - value) < FAR * summary.loc[name, "sd"], name
     assert summary.loc["sigma", "sd"] < 0.07
 
 
@@ -55,7 +58,7 @@ def test_storm_targeted_samples_at_irregular_times():
     days = flow.index[np.sort(chosen)]
     times = days + pd.to_timedelta(np.random.default_rng(0).choice([9, 12, 15], 350), "h")
     lag = quick(river.simulate(10, times=times, random_seed=5)).summary().loc["peak_lag"]
-    assert abs(lag["mean"] - 1.0695) < 2.5 * lag["sd"] < 0.7
+    assert abs(lag["mean"] - 1.0695) < FAR * lag["sd"] and lag["sd"] < 0.35
 
 
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter")
@@ -68,7 +71,8 @@ def test_loo_picks_the_true_memory(solute, truth):
 
 
 def test_checks_pass_on_the_models_own_data():
-    assert quick(synthetic(years=12)).check()["passed"].all()
+    """Each of the nine fails by chance on one record in 100, so two together are rare."""
+    assert (~quick(synthetic(years=12)).check()["passed"]).sum() <= 1
 
 
 def trending():

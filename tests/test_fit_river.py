@@ -1,13 +1,19 @@
 """The river model. These tests share one compiled model."""
 
+from functools import partial
+
+import arviz as az
+import matplotlib
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 from records import following_flow, synthetic, with_samples
 
 import cqbayes as cq
-from cqbayes.model import conditional_likelihood
-from cqbayes.sampling.density import Density
+from cqbayes.model.conditional_likelihood import CONDITIONAL, likelihood_data
+from cqbayes.model.target import density_of, starting_points
+from cqbayes.sampling.graphs import INTERPRETED
 from cqbayes.theory.site import Site
 
 pytestmark = [pytest.mark.xdist_group("river"), pytest.mark.filterwarnings("ignore::cqbayes.FitWarning")]
@@ -17,16 +23,90 @@ def quick(record):
     return cq.fit(record, quick=True, draws=100, random_seed=1)
 
 
-def test_the_compiled_gradient_matches_finite_differences():
-    record, model = synthetic(years=2), cq.Model()
-    censored = cq.Record(record.discharge, record.concentration, censored=np.arange(105) % 7 == 0)
-    data = conditional_likelihood.likelihood_data(Site.of(censored), model)
-    density = Density.of(model._sampled, conditional_likelihood.log_likelihood, data)
-    x = density.points([{"power": 0.6, "shift": 0.3}])[0] + np.random.default_rng(0).normal(
-        0, 0.1, density.size
-    )
+@pytest.fixture(scope="module")
+def censored():
+    record = synthetic(years=2)
+    return cq.Record(record.discharge, record.concentration, censored=np.arange(105) % 7 == 0)
+
+
+@pytest.fixture(scope="module")
+def density_and_point(censored):
+    site, priors = Site.of(censored), cq.Model()._process_priors
+    density = density_of(site, priors, CONDITIONAL, likelihood_data(site, priors), lambda *_: None)
+    start = starting_points(density, [{"power": 0.6, "shift": 0.3}])[0]
+    return density, start + np.random.default_rng(0).normal(0, 0.1, density.size)
+
+
+@pytest.fixture(scope="module")
+def default_fit():
+    return cq.fit(synthetic(years=6, every=14), random_seed=1)
+
+
+def test_the_compiled_gradient_matches_finite_differences(density_and_point):
+    density, x = density_and_point
     differences = [(density(x + move)[0] - density(x - move)[0]) / 2e-5 for move in 1e-5 * np.eye(x.size)]
     np.testing.assert_allclose(density(x)[1], differences, rtol=1e-4, atol=1e-5)
+
+
+def test_the_short_cut_has_the_density_of_the_built_model(censored, density_and_point):
+    (density, x), model = density_and_point, cq.Model().build(censored)
+    parts = np.split(x, np.cumsum(list(density.sizes.values()))[:-1])
+    point = {v.name: part.reshape(v.type.shape) for v, part in zip(model.value_vars, parts, strict=True)}
+    assert model.compile_logp(mode=INTERPRETED)(point) == pytest.approx(density(x)[0], rel=1e-9)
+    assert not model.potentials
+
+
+def test_the_density_without_data_is_the_printed_priors_alone(density_and_point):
+    density, x = density_and_point
+    p, log_priors = density.describe(x)
+    for name, found in log_priors.items():
+        law = cq.Model().priors[name].law
+        low, high = cq.Model()._process_priors.range(name, density._data["longest_shift"])
+        assert found[0] == pytest.approx((law.logpdf(p[name]) - np.log(law.cdf(high) - law.cdf(low))).sum())
+    moved = [density.parameters(x + sign * 1e-5) for sign in (1, -1)]
+    jacobian = sum(np.log((moved[0][name] - moved[1][name]) / 2e-5).sum() for name in log_priors)
+    assert density.given(weight=0.0)(x)[0] == pytest.approx(sum(log_priors.values())[0] + jacobian)
+
+
+def test_the_default_fit_converges_and_finds_the_lag(default_fit):
+    summary = default_fit.summary(0.999)
+    assert summary["r_hat"].max() <= 1.01 and summary["ess_bulk"].min() >= 400
+    assert not any("converge" in warning for warning in default_fit.warnings)
+    assert summary.loc["peak_lag", "lower"] < 1.0695 < summary.loc["peak_lag", "upper"]
+    assert summary.loc["flow_variance", ["mean", "sd"]].isna().all()
+
+
+def test_the_log_prior_belongs_to_the_chains_before_their_adjustment(default_fit):
+    idata, law = default_fit.idata, default_fit.model.priors["flow_share"].law
+    sampled = idata["unadjusted_posterior"]["flow_share"]
+    np.testing.assert_allclose(idata["log_prior"]["flow_share"], law.logpdf(sampled), atol=1e-9)
+    assert not np.allclose(sampled, idata["posterior"]["flow_share"])
+
+
+@pytest.mark.filterwarnings("ignore:Estimated shape parameter")
+def test_arviz_takes_a_fit_of_the_default_size(default_fit):
+    matplotlib.use("agg")
+    idata = default_fit.idata.copy()
+    assert 0.35 < float(az.loo_pit(idata)["concentration"].mean()) < 0.65
+    from_flow_alone = az.loo_metrics(idata).mean
+    for plot in (
+        az.plot_loo_pit,
+        az.plot_ppc_dist,
+        az.plot_ppc_pit,
+        partial(az.plot_trace, var_names=["a", "b"]),
+    ):
+        assert plot(idata, backend="matplotlib").viz["figure"].item().axes
+    plt.close("all")
+    idata["posterior_predictive"] = idata["loo_predictive"]
+    assert 0 < az.loo_metrics(idata).mean < from_flow_alone
+
+
+@pytest.mark.parametrize("river", ["rock_creek_tp", "grand_tss"])
+def test_free_paths_do_not_spike(shared, river):
+    folder = shared / "dense" / river
+    dense = cq.read_record(folder / "discharge.csv", folder / "concentration.csv")
+    paths = quick(cq.Record(dense.discharge, dense.concentration[::28])).simulate(40)
+    assert paths.max("time").median() < 3 * dense.concentration.max()
 
 
 @pytest.mark.parametrize(("power", "delay", "direction"), [(0.8, -2, "rises"), (-0.6, 2, "falls")])
@@ -61,4 +141,4 @@ def test_a_heavily_censored_real_river_gets_no_lag(shared):
     folder = shared / "rivers" / "arkansas_nh4"
     fit = quick(cq.read_record(folder / "discharge.csv", folder / "samples.csv"))
     assert "no clear link" in fit.warnings[0]
-    assert np.isfinite(fit.summary().drop("peak_lag")["mean"]).all()
+    assert np.isfinite(fit.summary().drop(["lag", "peak_lag"])["upper"]).all()

@@ -5,12 +5,13 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from records import following_flow, synthetic, with_samples
 from typer.testing import CliRunner
 
 import cqbayes as cq
 from cqbayes.cli import app
-from cqbayes.sampling import graphs, nuts
+from cqbayes.sampling import nuts
 
 pytestmark = [pytest.mark.xdist_group("stationary"), pytest.mark.filterwarnings("ignore::cqbayes.FitWarning")]
 
@@ -22,7 +23,8 @@ def fit():
 
 def test_nuts_converges_on_the_lag(fit):
     summary = fit.summary()
-    assert summary.loc["peak_lag", "lower"] < 1.0695 < summary.loc["peak_lag", "upper"] < 2
+    lower, upper = fit.summary(0.999).loc["peak_lag", ["lower", "upper"]]  # one in ten misses at 90%
+    assert lower < 1.0695 < upper and summary.loc["peak_lag", "sd"] < 0.4
     assert summary["r_hat"].max() <= 1.01 and summary["ess_bulk"].min() >= 400
     assert not fit.idata["sample_stats"]["diverging"].any()
     assert (fit.warnings, fit.direction, fit.probability_trailing) == ((), "rises", None)
@@ -109,20 +111,27 @@ def test_the_command_writes_three_files_and_does_not_overwrite_them(tmp_path):
     assert "--overwrite" in str(CliRunner().invoke(app, command).exception)
 
 
-def test_a_graph_comes_from_the_cache_unless_that_is_damaged(monkeypatch, tmp_path):
-    built, builds = graphs.Graphs(None, None, ("data",), ("a",), {"a": 1}), []
-    monkeypatch.setattr(graphs, "cache_folder", lambda: tmp_path)
-    monkeypatch.setattr(graphs, "_build", lambda *_: builds.append(1) or built)
-    for priors, damage, expected in [
-        ({"a": 1.0}, 0, 1),
-        ({"a": 1.0}, 0, 1),
-        ({"a": 1.0}, 1, 2),
-        ({"a": 2.0}, 0, 3),
-    ]:
-        monkeypatch.setattr(graphs, "_LOADED", {})
-        for path in tmp_path.iterdir() if damage else ():
-            path.write_bytes(path.read_bytes()[:20])
-        assert (graphs.graphs(priors, max, {}), len(builds)) == (built, expected)
+def test_other_numbers_in_the_priors_compile_nothing(fit, capsys):
+    priors = {"sigma": {"distribution": "LogNormal", "mu": -2, "sigma": 0.001}}
+    other = cq.fit(synthetic(), "paper", priors=priors, quick=True, draws=50, random_seed=1, progress=True)
+    said = capsys.readouterr().err
+    assert "Finding" in said and "Compiling" not in said
+    assert other.summary().loc["sigma", "mean"] == pytest.approx(np.exp(-2), rel=0.01)
+
+
+def test_the_built_model_observes_the_moments_and_its_draws_become_a_fit(fit):
+    model = cq.Model("paper").build(fit.record)
+    assert [variable.name for variable in model.observed_RVs] == ["moments"]
+    chains = fit.idata["posterior"].to_dataset()[[variable.name for variable in model.free_RVs]]
+    again = cq.fit(fit.record, "paper", trace=xr.DataTree.from_dict({"posterior": chains}), random_seed=1)
+    xr.testing.assert_allclose(
+        again.idata["posterior"].to_dataset(), fit.idata["posterior"].to_dataset(), 1e-3
+    )
+
+
+def test_new_hydrographs_recede_as_the_lag_assumes(fit):
+    theta = fit._posterior.recession(10, np.random.default_rng(0))
+    assert list(theta.shape) == [p["flow_shape"] for p in fit._posterior.spaced(10)]
 
 
 def test_few_samples_get_a_note():

@@ -1,6 +1,8 @@
-"""A module imports only from its own layer and those before it."""
+"""A module imports only from its own layer and those before it, and never in a circle."""
 
 import ast
+from collections import Counter
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -13,11 +15,16 @@ TOP = "the top modules"
 LAYERS = [
     ("errors", "_version"),
     ("files", "wording", "arguments"),
+    ("machine_code", "progress"),
     ("records",),
     ("readers",),
+    ("components",),
     ("theory",),
     ("simulation",),
-    ("model", "sampling", "discharge", "paper"),
+    ("sampling",),
+    ("discharge",),
+    ("model",),
+    ("paper",),
     ("river", "behaviour", "diagnostics"),
     ("reproduction",),
     ("reporting",),
@@ -53,12 +60,59 @@ def breaches(module, source):
     return [name for name in found if name.split(".")[0] == "cqbayes" and rank(name) > rank(module)]
 
 
+def circle(sources):
+    """Some modules that import each other, directly or not, or None."""
+    edges = {}
+    for module, source in sources.items():
+        found = set(imports(ast.parse(source), module.rpartition(".")[0]))
+        edges[module] = (found | {name.rpartition(".")[0] for name in found}) & set(sources) - {module}
+    try:
+        TopologicalSorter(edges).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+SOURCES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text(encoding="utf-8")
+    for path in PACKAGE.rglob("*.py")
+}
+
+
 def test_imports_follow_the_layers():
-    sources = {
-        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text(encoding="utf-8")
-        for path in PACKAGE.rglob("*.py")
+    assert {module: found for module, source in SOURCES.items() if (found := breaches(module, source))} == {}
+
+
+def test_no_modules_import_each_other():
+    assert circle(SOURCES) is None
+    assert circle({"p.a": "from p.b import x", "p.b": "from . import c", "p.c": "def f():\n    import p.a"})
+
+
+def test_no_packages_import_each_other():
+    def room(name):
+        return ".".join(name.split(".")[:2])
+
+    rooms = dict.fromkeys(map(room, SOURCES), "")
+    for module, source in SOURCES.items():
+        found = imports(ast.parse(source), module.rpartition(".")[0])
+        rooms[room(module)] += "".join(f"import {room(name)}\n" for name in found if "*" not in name)
+    assert circle(rooms) is None
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(module.rpartition(".")[2] for module in SOURCES)
+    assert [name for name, count in names.items() if count > 1] == ["__init__"]
+
+
+def test_only_one_module_uses_the_insides_of_numba_and_pytensor():
+    inside, documented = ("numba.core.", "numba._", "pytensor.link."), "numba.core.event"
+    users = {
+        module
+        for module, source in SOURCES.items()
+        for name in imports(ast.parse(source), module.rpartition(".")[0])
+        if name.startswith(inside) and name != documented
     }
-    assert {module: found for module, source in sources.items() if (found := breaches(module, source))} == {}
+    assert users == {"cqbayes.machine_code"}
 
 
 def test_every_subpackage_has_a_layer():

@@ -27,6 +27,23 @@ def test_fits_saved_by_earlier_versions_open_whole(path, tmp_path):
     assert xr.load_datatree(tmp_path / "again.nc", engine="h5netcdf").equals(raw)
 
 
+def test_a_fit_of_format_1_keeps_its_own_model(river_fit, tmp_path):
+    river_fit.save(tmp_path / "again.nc")
+    for model in (river_fit.model, cq.load(tmp_path / "again.nc").model):
+        assert (model.priors["levelling"], model.priors["error_levelling"]) == (0, 0)
+        assert model._unbounded_error and "sigma" in model.priors and "flow_noise" not in model.priors
+    assert not cq.Model()._unbounded_error and not cq.Model("paper")._unbounded_error
+
+
+def test_idata_has_the_saved_simulations_among_those_of_every_draw(river_fit):
+    saved = xr.load_datatree(SAVED / "river-v1.nc", engine="h5netcdf")["posterior_predictive"][
+        "concentration"
+    ]
+    every = river_fit.idata["posterior_predictive"]["concentration"]
+    assert every.sel(draw=saved["draw"]).equals(saved)
+    assert every.shape == river_fit.idata["log_likelihood"]["concentration"].shape
+
+
 def test_truncated_foreign_and_newer_files_get_a_clear_message(tmp_path):
     (tmp_path / "cut.nc").write_bytes((SAVED / "river-v1.nc").read_bytes()[:100_000])
     (tmp_path / "text.nc").write_text("time,flow")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cqbayes.model.misfit import MISFIT_LEVEL, misfit
 from cqbayes.model.statistics import Statistics
 from cqbayes.records.hydrograph import YEAR
 from cqbayes.river.sample_lag import curve_lags
-from cqbayes.sampling.calibration import MISFIT_LEVEL, misfit
 from cqbayes.theory.driver import LEAST_OFFSET
 from cqbayes.theory.site import Site
 

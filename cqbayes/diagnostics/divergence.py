@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from cqbayes.theory.arrays import Value
+from cqbayes.components.component import Value
 from cqbayes.theory.rates import SCALE_RANGE, SHAPE_RANGE, GammaRates, Rates, SingleRate
 
 _DIRECTIONS = 96

@@ -3,12 +3,12 @@
 import numpy as np
 import xarray as xr
 
+from cqbayes.components.catalogue import log_factor
 from cqbayes.errors import InputError
-from cqbayes.sampling.posterior import Posterior
+from cqbayes.model.posterior import Posterior
 from cqbayes.simulation.batches import child_seed, for_each_path
 from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.samples import lognormal_noise, replicate
-from cqbayes.theory.conditional import log_factor
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
 
@@ -20,16 +20,28 @@ def observed_data(site: Site) -> xr.Dataset:
     return xr.Dataset({"concentration": ("observation", site.samples.to_numpy())}, coords)
 
 
+def by_sample(posterior: Posterior, values: np.ndarray) -> xr.Dataset:
+    """Rows of a value for each sample, labelled as evenly spaced draws of each chain."""
+    chains, length = posterior.dataset["a"].shape
+    values = values.reshape(chains, -1, values.shape[-1])
+    coords = {"chain": np.arange(chains), "draw": np.arange(values.shape[1]) * length // values.shape[1]}
+    variables = {"concentration": (("chain", "draw", "observation"), values)}
+    return xr.Dataset(variables, {**coords, **observed_data(posterior.site).coords})
+
+
 def replicated_samples(posterior: Posterior, per_chain: int, seed: np.random.SeedSequence) -> xr.Dataset:
     """One simulated record for evenly spaced draws. As in the real one, non-detects stand at their limits."""
     site, (chains, length) = posterior.site, posterior.dataset["a"].shape
-    per_chain = min(per_chain, length)
-    draws = posterior.spaced(chains * per_chain)
+    draws = posterior.spaced(chains * min(per_chain, length))
     records = np.concatenate([replicate(site, p, 1, child_seed(seed, i)) for i, p in enumerate(draws)])
-    values = site.season.level * np.maximum(records, site.limits).reshape(chains, per_chain, -1)
-    coords = {"chain": np.arange(chains), "draw": np.arange(per_chain) * length // per_chain}
-    variables = {"concentration": (("chain", "draw", "observation"), values)}
-    return xr.Dataset(variables, {**coords, **observed_data(site).coords})
+    return by_sample(posterior, site.season.level * np.maximum(records, site.limits))
+
+
+def for_every_draw(posterior: Posterior, kept: xr.Dataset, seed: np.random.SeedSequence) -> xr.Dataset:
+    """The ``kept`` simulated records, and one for each draw that has none."""
+    every = replicated_samples(posterior, posterior.dataset.sizes["draw"], seed)
+    every["concentration"].data[:, kept["draw"].to_numpy()] = kept["concentration"].to_numpy()
+    return every
 
 
 def free_paths(

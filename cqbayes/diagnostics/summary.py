@@ -6,35 +6,13 @@ import textwrap
 import numpy as np
 import pandas as pd
 
+from cqbayes.components.catalogue import PARAMETERS
 from cqbayes.diagnostics.verdict import Verdict
-from cqbayes.sampling.posterior import Posterior, diagnostics, scalars
+from cqbayes.model.posterior import Posterior
+from cqbayes.sampling.chains import diagnostics, scalars
 
-# In the order of the table. Names that are not here follow, with no unit.
-_UNITS = {
-    "peak_lag": "days",
-    "a": "-",
-    "b": "s/m³",
-    "sigma": "-",
-    "rate_scale": "1/day",
-    "rate_shape": "-",
-    "level": "-",
-    "flow_share": "-",
-    "variance_from_flow": "-",
-    "power": "-",
-    "power_offset": "-",
-    "shift": "days",
-    "slow_sd": "-",
-    "slow_rate": "1/day",
-    "drift_share": "-",
-    "background_sigma": "-",
-    "drift_sd": "-",
-    "error_sd": "-",
-    "error_power": "-",
-    "symmetry": "-",
-    "flow_shape": "-",
-    "flow_scale": "1/day",
-    "flow_variance": "m⁶/s²",
-}
+# Daily flow barely limits the variance of pulses shorter than a day, so its upper tail has no mean.
+_WITHOUT_MEAN = "flow_variance"
 
 
 class Summary(pd.DataFrame):
@@ -51,14 +29,15 @@ class Summary(pd.DataFrame):
 
 
 def summarise(
-    posterior: Posterior, verdict: Verdict, unit: str, ci_prob: float, *, quick: bool
+    posterior: Posterior, verdict: Verdict, unit: str, ci_prob: float, lags: np.ndarray, *, quick: bool
 ) -> pd.DataFrame:
-    values = scalars(posterior.dataset)
-    tails = [(1 - ci_prob) / 2, (1 + ci_prob) / 2]
-    names = [name for name in _UNITS if name in values] + [name for name in values if name not in _UNITS]
+    """``lags`` are draws of the river's lag, or empty if it has none."""
+    dataset, tails = posterior.dataset, [(1 - ci_prob) / 2, (1 + ci_prob) / 2]
+    values = {"lag": lags if lags.size else np.full(2, np.nan)}
+    values |= scalars(dataset[[name for name in PARAMETERS if name in dataset]])
     rows = {
         name: (values[name].mean(), values[name].std(ddof=1), *np.quantile(values[name], tails))
-        for name in names
+        for name in values
     }
     level = posterior.site.season.level
     rows["season_level"] = level, 0.0, level, level
@@ -68,7 +47,9 @@ def summarise(
     )
     if not verdict.has_lag:
         table.loc["peak_lag"] = np.nan
-    table["unit"] = [(_UNITS | {"season_level": unit}).get(name, "-") for name in table.index]
+    table.loc[_WITHOUT_MEAN, ["mean", "sd"]] = np.nan
+    units = {name: p.unit for name, p in PARAMETERS.items()} | {"lag": "days", "season_level": unit}
+    table["unit"] = [units[name.partition("[")[0]] for name in table.index]
     summary = Summary(table.rename_axis("parameter"))
     summary.attrs["remarks"] = [*verdict.warnings, *verdict.notes[: int(quick)]]
     return summary

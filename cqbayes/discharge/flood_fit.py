@@ -1,35 +1,33 @@
 """The posterior of the flood model, from a discharge record."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from warnings import warn
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import stats
+from scipy import special
 
-from cqbayes.arguments import whole_number
+from cqbayes.arguments import probability, whole_number
 from cqbayes.discharge.flood_estimate import two_step_estimate
 from cqbayes.discharge.flood_likelihood import (
-    COORDINATES,
     LOWER,
     PRIOR_MEAN,
-    PRIOR_SD,
     UPPER,
     FloodLikelihood,
 )
 from cqbayes.errors import FitWarning, InputError
+from cqbayes.progress import progress_display
 from cqbayes.records import cleaning, clock
 from cqbayes.records.hydrograph import Hydrograph
 from cqbayes.records.record import Record, _from_series
-from cqbayes.sampling.posterior import CHAINS, MIN_ESS, diagnostics, sampling_faults, to_dataset
+from cqbayes.sampling.approximation import find_mode
+from cqbayes.sampling.chains import CHAINS, diagnostics, to_dataset
+from cqbayes.sampling.importance import importance_draws
 from cqbayes.simulation.batches import Seed, child_seed, seed_sequence
-from cqbayes.theory.arrays import softmax
-from cqbayes.theory.floods import FloodModel
-
-if TYPE_CHECKING:
-    import pymc as pm
+from cqbayes.theory.floods import FloodModel, averaged_moments, flood_model
+from cqbayes.theory.rates import GammaRates
 
 FEWEST_DAYS = 365
 _DRAWS = 1000  # in each chain
@@ -56,8 +54,7 @@ class DischargeFit:
 
     def summary(self, ci_prob: float = 0.9) -> pd.DataFrame:
         """Parameters and the moments of instantaneous discharge, with equal-tailed intervals."""
-        if not 0 < ci_prob < 1:
-            raise InputError(f"ci_prob is {ci_prob!r}: give a probability between 0 and 1, such as 0.9.")
+        probability(ci_prob)
         draws = pd.DataFrame(_quantities(self.floods))
         table = pd.DataFrame({"mean": draws.mean(), "sd": draws.std()})
         table["lower"], table["upper"] = draws.quantile((1 - ci_prob) / 2), draws.quantile((1 + ci_prob) / 2)
@@ -76,12 +73,31 @@ def fit_discharge(
 ) -> DischargeFit:
     """Fit the flood model (37) to the moments and autocorrelation of daily mean discharge.
 
-    ``discharge`` is a Record, or a Series in m³/s, daily or finer, of at least a year. Sampling is by
-    NUTS, or with ``quick`` by importance sampling, which compiles nothing. Failed checks are warned of.
+    Each failed check is a FitWarning.
+
+    Parameters
+    ----------
+    discharge
+        A Record, or a Series in m³/s, daily or finer, of at least a year.
+    random_seed
+        The same seed gives the same fit.
+    quick
+        Use importance sampling, which compiles no model, in place of NUTS.
+    progress
+        Whether NUTS shows its progress.
+
+    Returns
+    -------
+    DischargeFit
+
+    Examples
+    --------
+    >>> cq.fit_discharge(record, quick=True, random_seed=1).summary().loc["beta", "unit"]
+    '1/day'
     """
     series, notes = _checked(discharge)
     root = seed_sequence(random_seed)
-    likelihood, problems = _calibrated(series, root)
+    likelihood, problems = _likelihood(series, root)
     rng = np.random.default_rng(child_seed(root, 1))
     if quick:
         points, shortfall = _importance_sample(likelihood, CHAINS * _DRAWS, rng)
@@ -95,25 +111,22 @@ def fit_discharge(
 def flood_draws(discharge: pd.Series | Record, draws: int, *, seed: Seed) -> FloodModel:
     """Posterior draws of the flood model as arrays of shape (draws,), with nothing to compile."""
     draws, root = whole_number(draws, "draws"), seed_sequence(seed)
-    likelihood, problems = _calibrated(_checked(discharge)[0], root)
+    likelihood, problems = _likelihood(_checked(discharge)[0], root)
     points, shortfall = _importance_sample(likelihood, draws, np.random.default_rng(child_seed(root, 1)))
     _warned(problems + shortfall)
     return likelihood.model(np, points)
 
 
-def pymc_model(likelihood: FloodLikelihood) -> "pm.Model":
-    import pymc as pm
-    import pytensor.tensor as pt
+def with_recession(floods: FloodModel, theta: GammaRates) -> FloodModel:
+    """The same floods with another θ, and with the same mean and variance of daily flow."""
 
-    # The priors' bounds keep every parameter in range, and checking again is slow to compile.
-    with pm.Model(coords={"coordinate": COORDINATES}, check_bounds=False) as model:
-        point = pm.TruncatedNormal("log", PRIOR_MEAN, PRIOR_SD, lower=LOWER, upper=UPPER, dims="coordinate")
-        # As data, not constants, so that another record reuses the compiled code.
-        names = ("units", "observed", "offset", "slope", "whitening")
-        data: dict[str, Any] = {name: pm.Data(name, getattr(likelihood, name)) for name in names}
-        residuals = FloodLikelihood(likelihood.lags, **data).residuals(pt, point)
-        pm.Potential("moments", -(residuals**2).sum() / 2)
-    return model
+    def daily_variance(model: FloodModel) -> np.ndarray:
+        return averaged_moments(model, 1.0, np.array([1]))[0][..., 1]
+
+    def model(variance: np.ndarray) -> FloodModel:
+        return flood_model(floods.mean(), variance, 1 + theta.shape, theta.scale, floods.a3)
+
+    return model(floods.variance() * daily_variance(floods) / daily_variance(model(floods.variance())))
 
 
 def _checked(discharge: pd.Series | Record) -> tuple[pd.Series, tuple[str, ...]]:
@@ -126,7 +139,7 @@ def _checked(discharge: pd.Series | Record) -> tuple[pd.Series, tuple[str, ...]]
     return pd.Series(readings.values, readings.times), notes
 
 
-def _calibrated(series: pd.Series, root: np.random.SeedSequence) -> tuple[FloodLikelihood, list[str]]:
+def _likelihood(series: pd.Series, root: np.random.SeedSequence) -> tuple[FloodLikelihood, list[str]]:
     daily = series.resample("D").mean().dropna()
     if len(daily) < FEWEST_DAYS:
         raise InputError(f"Discharge covers {len(daily)} days. The flood model needs at least {FEWEST_DAYS}.")
@@ -134,7 +147,7 @@ def _calibrated(series: pd.Series, root: np.random.SeedSequence) -> tuple[FloodL
         raise InputError(
             f"Daily discharge is constant at {daily.iloc[0]:g} m³/s, so it has no floods to fit."
         )
-    likelihood = FloodLikelihood.calibrated(Hydrograph.of(daily).values, child_seed(root, 0))
+    likelihood = FloodLikelihood.of(Hydrograph.of(daily).values, child_seed(root, 0))
     misfit = (
         "The flood model cannot reproduce the shape of this hydrograph. The intervals allow for an error of "
         f"about {likelihood.slack:.0%} in its skewness, kurtosis and day-to-day changes."
@@ -145,48 +158,31 @@ def _calibrated(series: pd.Series, root: np.random.SeedSequence) -> tuple[FloodL
 def _importance_sample(
     likelihood: FloodLikelihood, draws: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, list[str]]:
-    """Resample from a Student t proposal, refitted to its own weighted draws."""
-    centre, covariance = likelihood.laplace()
-    for size in (2000, 2000, max(12_000, 3 * draws)):
-        proposal = stats.multivariate_t(centre, covariance, df=5)
-        points = proposal.rvs(size, random_state=rng)
-        points = points[((points > LOWER) & (points < UPPER)).all(axis=1)]
-        weights = softmax(
-            np, -(likelihood.all_residuals(points) ** 2).sum(axis=1) / 2 - proposal.logpdf(points)
-        )
-        effective = 1 / (weights**2).sum()
-        if effective > 50:  # fewer would give a proposal worse than the last
-            centre, covariance = weights @ points, np.cov(points.T, aweights=weights)
-    shortfall = (
-        f"Importance sampling kept only {effective:.0f} effective draws. Use fit_discharge without quick."
-    )
-    return rng.choice(points, draws, p=weights), [shortfall] if effective < MIN_ESS else []
+    def log_density(points: np.ndarray) -> np.ndarray:
+        inside = ((points > LOWER) & (points < UPPER)).all(axis=1)
+        residuals = likelihood.all_residuals(np.clip(points, LOWER, UPPER))
+        return np.where(inside, -(residuals**2).sum(axis=1) / 2, -np.inf)
+
+    mode, rounds = likelihood.mode(), (2000, 2000, max(12_000, 3 * draws))
+    found = importance_draws(log_density, mode.x, mode.covariance, draws, rng, rounds)
+    advice = "Use fit_discharge without quick."
+    return found.points, [f"Importance sampling is in doubt: {fault}. {advice}" for fault in found.faults]
 
 
 def _nuts(
-    likelihood: FloodLikelihood, rng: np.random.Generator, progress: bool
+    likelihood: FloodLikelihood, rng: np.random.Generator, shown: bool
 ) -> tuple[xr.DataTree, list[str]]:
-    import pymc as pm
+    from cqbayes.sampling import nuts
 
-    start = np.clip(likelihood.laplace()[0], LOWER + 0.01, UPPER - 0.01)
-    with pymc_model(likelihood):
-        sampled = pm.sample(
-            _DRAWS,
-            tune=600,
-            chains=CHAINS,
-            target_accept=0.9,
-            initvals={"log": start},
-            random_seed=rng,
-            progressbar=progress,
-            compute_convergence_checks=False,
-        )
-    points, steps = sampled.posterior["log"].to_numpy(), sampled.sample_stats.to_dataset()
-    posterior = to_dataset(_quantities(likelihood.model(np, np.vstack(points))), CHAINS)
-    faults = sampling_faults(diagnostics(posterior))
-    if divergences := int(steps["diverging"].sum()):  # this sampler has no rerun, so any is reported
-        faults.append(f"{divergences} transitions diverged")
-    idata = xr.DataTree.from_dict({"posterior": posterior, "sample_stats": steps})
-    return idata, [f"The sampler is in doubt: {fault}." for fault in faults]
+    def groups(points: np.ndarray) -> dict[str, xr.Dataset]:
+        logs = density.parameters(points.reshape(-1, density.size))["log"]
+        return {"posterior": to_dataset(_quantities(likelihood.model(np, logs)), CHAINS)}
+
+    with progress_display(shown) as progress:
+        density = likelihood.density(progress)
+        mode = find_mode(density, [special.logit((PRIOR_MEAN - LOWER) / (UPPER - LOWER))])
+        found, faults = nuts.sample(density, mode, groups, _DRAWS, rng, progress, cheap=True)
+    return xr.DataTree.from_dict(found), [f"The sampler is in doubt: {fault}." for fault in faults]
 
 
 def _quantities(model: FloodModel) -> dict[str, Any]:

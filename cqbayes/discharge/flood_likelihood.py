@@ -1,4 +1,4 @@
-"""A moment likelihood for the flood model, calibrated by simulation.
+"""A moment likelihood for the flood model, with its errors from simulation.
 
 A few floods decide a record's skewness and kurtosis, and long memory biases its autocorrelation.
 So the statistics are taken as normal around their closed forms plus an offset, and the offset and
@@ -12,10 +12,13 @@ from typing import Any, Self
 import numpy as np
 from scipy import optimize
 
+from cqbayes.components.component import Value
 from cqbayes.records.hydrograph import autocovariance
+from cqbayes.sampling.approximation import Mode
+from cqbayes.sampling.compiled import Definition
+from cqbayes.sampling.density import Density, Progress
 from cqbayes.simulation.batches import child_seed
 from cqbayes.simulation.hydrographs import discharge_paths
-from cqbayes.theory.arrays import Value
 from cqbayes.theory.floods import FloodModel, averaged_moments, flood_model
 
 # A point is the logarithms of these. The first two are relative to the record's, so they have no unit.
@@ -26,7 +29,7 @@ LOWER = np.log([0.05, 0.01, 0.002, 0.101, 1e-3])
 UPPER = np.log([20.0, 100.0, 10.0, 39.0, 50.0])
 
 _LAGS = 2 ** np.arange(7)  # days; beyond these a river's seasons, which the model lacks, take over
-_ROUNDS = (40, 80, 240)  # records simulated in each round of calibration
+_ROUNDS = (40, 80, 240)  # records simulated in each round
 _MISFIT = 0.005  # the model does not fit if no more than this share of its own records fit as badly
 _SLACKS = np.geomspace(0.02, 2.56, 15)
 
@@ -44,7 +47,7 @@ class FloodLikelihood:
     slack: float = 0.0  # the relative error added to the shape statistics to allow for a misfit
 
     @classmethod
-    def calibrated(cls, daily: np.ndarray, seed: np.random.SeedSequence) -> Self:
+    def of(cls, daily: np.ndarray, seed: np.random.SeedSequence) -> Self:
         """For daily mean discharge in m³/s, with NaN in gaps."""
         lags = _LAGS[daily.size >= _LAGS * 10]
         with np.errstate(invalid="ignore"):
@@ -54,10 +57,10 @@ class FloodLikelihood:
         self = cls(lags, units, observed, np.zeros(size), np.zeros((len(LOWER), size)), 10 * np.eye(size))
         for number, records in enumerate(_ROUNDS):
             rng = np.random.default_rng(child_seed(seed, number))
-            mode, covariance = self.laplace()
+            mode = self.mode()
             # Simulating across the posterior, not at one point, shows how the offset moves with it.
-            spread = covariance if number else np.zeros_like(covariance)
-            points = np.clip(rng.multivariate_normal(mode, spread, records), LOWER, UPPER)
+            spread = mode.covariance if number else np.zeros_like(mode.root)
+            points = np.clip(rng.multivariate_normal(mode.x, spread, records), LOWER, UPPER)
             paths = discharge_paths(self.model(np, points), daily.size, 1.0, seed=rng)
             errors = np.array([statistics(path + gaps, lags) for path in paths]) - self._theory(np, points)
             self = self._regressed(points, errors)
@@ -75,10 +78,25 @@ class FloodLikelihood:
         """With the prior's, so that half their sum of squares is minus the log posterior."""
         return np.concatenate([self.residuals(np, point), (point - PRIOR_MEAN) / PRIOR_SD], axis=-1)
 
-    def laplace(self) -> tuple[np.ndarray, np.ndarray]:
-        """The posterior's mode, and the covariance of a normal law that fits it there."""
+    def mode(self) -> Mode:
+        """With Gauss and Newton's curvature, which needs nothing compiled."""
         best = self._optimum()
-        return best.x, np.linalg.inv(best.jac.T @ best.jac)
+        return Mode.of(best.x, best.jac.T @ best.jac, np.diag(PRIOR_SD**-2))
+
+    def density(self, progress: Progress) -> Density:
+        """The same posterior as a PyMC model, for NUTS. It reports the point as "log"."""
+
+        def define(data: dict[str, Any]) -> dict[str, Any]:
+            import pymc as pm
+            import pytensor.tensor as pt
+
+            point = pm.TruncatedNormal("log", PRIOR_MEAN, PRIOR_SD, lower=LOWER, upper=UPPER)
+            residuals = FloodLikelihood(self.lags, **data).residuals(pt, point)
+            pm.Normal("residuals", residuals, observed=np.zeros(self.observed.size))
+            return {"log": point}
+
+        data = {name: getattr(self, name) for name in ("units", "observed", "offset", "slope", "whitening")}
+        return Density.of(Definition(define, f"floods {self.lags}"), data, progress)
 
     def _optimum(self) -> optimize.OptimizeResult:
         def jacobian(point: np.ndarray) -> np.ndarray:

@@ -9,10 +9,10 @@ plain one as far as the record shows that the two differ.
 import numpy as np
 from scipy.stats import rankdata
 
+from cqbayes.components.component import Parameters
 from cqbayes.records.hydrograph import lagged_products
 from cqbayes.theory.driver import Driver, power_coefficients
 from cqbayes.theory.floods import cell_covariances
-from cqbayes.theory.parameters import Parameters
 from cqbayes.theory.rates import RESPONSE_GRID, GammaRates
 
 _BLOCKS = 40

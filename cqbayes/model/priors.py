@@ -1,56 +1,32 @@
-"""The parameters that can have a prior, and the forms that a prior can take."""
+"""The forms that a prior can take."""
 
 import difflib
+import inspect
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
+from scipy import stats
+
+from cqbayes.components.catalogue import PARAMETERS
+from cqbayes.components.component import Value
 from cqbayes.errors import InputError
 from cqbayes.theory.arrays import is_symbolic
-from cqbayes.theory.site import TREND_TERMS
-
-
-class Parameter(NamedTuple):
-    switch: str | None  # the part of the model that it belongs to
-    low: float = 0.0
-    high: float = math.inf
-    size: int | None = None
-
-
-PARAMETERS = {
-    "level": Parameter(None),
-    "flow_share": Parameter(None, high=1.0),
-    "a": Parameter(None),
-    "b": Parameter(None),
-    "sigma": Parameter(None),
-    "rate_scale": Parameter(None, 1e-3, 500.0),
-    "rate_shape": Parameter("long", 0.15, 30.0),
-    "season": Parameter(None, -math.inf, size=4),
-    "slow_sd": Parameter("slow"),
-    "slow_rate": Parameter("slow", 1e-4, 1e3),
-    "drift_share": Parameter("both slow", high=1.0),
-    "power": Parameter("power", -math.inf),
-    "power_offset": Parameter("power"),
-    "shift": Parameter("shift", -math.inf),
-    "trend": Parameter("trend", -math.inf, size=TREND_TERMS),
-    "error_sd": Parameter("measurement_error"),
-    "error_power": Parameter("measurement_error", -math.inf),
-    "symmetry": Parameter("flexible_marginal", high=1.0),
-}
-_ABOVE_ZERO = ("level", "sigma", "slow_sd")  # at zero, samples would have no density
+from cqbayes.theory.driver import LONGEST_SHIFT
 
 # Model files and saved fits can name these and nothing else, so reading one never runs foreign code.
-_DISTRIBUTIONS = {
-    "Beta": ("alpha", "beta"),
-    "Exponential": ("lam",),
-    "Gamma": ("alpha", "beta"),
-    "HalfNormal": ("sigma",),
-    "LogNormal": ("mu", "sigma"),
-    "Normal": ("mu", "sigma"),
-    "StudentT": ("nu", "mu", "sigma"),
-    "Uniform": ("lower", "upper"),
+# Each takes PyMC's arguments, and gives the same law in SciPy, which draws without compiling.
+_DISTRIBUTIONS: dict[str, Callable[..., Any]] = {
+    "Beta": lambda alpha, beta: stats.beta(alpha, beta),
+    "Exponential": lambda lam: stats.expon(scale=1 / lam),
+    "Gamma": lambda alpha, beta: stats.gamma(alpha, scale=1 / beta),
+    "HalfNormal": lambda sigma: stats.halfnorm(scale=sigma),
+    "LogNormal": lambda mu, sigma: stats.lognorm(sigma, scale=math.exp(mu)),
+    "Normal": lambda mu, sigma: stats.norm(mu, sigma),
+    "StudentT": lambda nu, mu, sigma: stats.t(nu, mu, sigma),
+    "Uniform": lambda lower, upper: stats.uniform(lower, upper - lower),
 }
 
 
@@ -63,6 +39,10 @@ class Named:
 
     def __str__(self) -> str:
         return f"{self.distribution}({', '.join(f'{key}={value:g}' for key, value in self.arguments)})"
+
+    @property
+    def law(self) -> Any:
+        return _DISTRIBUTIONS[self.distribution](**dict(self.arguments))
 
     @property
     def support(self) -> tuple[float, float]:
@@ -86,6 +66,61 @@ class Custom:
 type Prior = float | Named | Custom
 
 
+def is_cut(name: str, prior: Named) -> bool:
+    """Whether the prior reaches beyond the parameter's range. A uniform one is narrowed instead."""
+    (low, high), parameter = prior.support, PARAMETERS[name]
+    return prior.distribution != "Uniform" and (
+        name == "shift" or low < parameter.low or high > parameter.high
+    )
+
+
+@dataclass(frozen=True)
+class Priors:
+    """The process's switches, and the prior of each of its parameters."""
+
+    switches: tuple[str, ...]
+    of: Mapping[str, Prior]
+
+    @property
+    def custom(self) -> list[str]:
+        return [name for name, prior in self.of.items() if isinstance(prior, Custom)]
+
+    @property
+    def form(self) -> tuple[Any, ...]:
+        """All but the numbers, which compiled code takes as arguments."""
+        return self.switches, [
+            (name, getattr(prior, "distribution", None)) for name, prior in self.of.items()
+        ]
+
+    def without(self, name: str) -> "Priors":
+        return Priors(self.switches, {key: prior for key, prior in self.of.items() if key != name})
+
+    def range(self, name: str, longest_shift: Value) -> tuple[Value, Value]:
+        return (
+            (-longest_shift, longest_shift)
+            if name == "shift"
+            else (PARAMETERS[name].low, PARAMETERS[name].high)
+        )
+
+    def numbers(self, longest_shift: float) -> dict[str, float]:
+        """By "parameter:number": fixed values, the priors' arguments, and where they are cut."""
+        found: dict[str, float] = {}
+        for name, prior in self.of.items():
+            own = {"value": prior} if isinstance(prior, float) else {}
+            if isinstance(prior, Named):
+                low, high = self.range(name, longest_shift)
+                low, high = max(low, prior.support[0]), min(high, prior.support[1])
+                own = (
+                    {"lower": low, "upper": high}
+                    if prior.distribution == "Uniform"
+                    else dict(prior.arguments)
+                )
+                if is_cut(name, prior):
+                    own |= {end: x for end, x in (("low", low), ("high", high)) if math.isfinite(x)}
+            found |= {f"{name}:{key}": float(x) for key, x in own.items()}
+        return found
+
+
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     known = list(known)
     close = difflib.get_close_matches(str(name), known, n=1)
@@ -94,14 +129,25 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def parse(name: str, given: Any) -> Prior:
-    if name not in PARAMETERS:
-        raise unknown_name("parameter", name, PARAMETERS)
-    _, low, high, _ = PARAMETERS[name]
+    if name not in PARAMETERS or PARAMETERS[name].kind == "derived":
+        raise unknown_name("parameter", name, (key for key, p in PARAMETERS.items() if p.kind != "derived"))
+    prior = _parsed(name, given)
+    default = PARAMETERS[name].prior
+    if PARAMETERS[name].kind == "rating" and not isinstance(prior, float):
+        family = default["distribution"] if isinstance(default, dict) else None
+        if not isinstance(prior, Named) or prior.distribution != family:
+            table = f" or a {family} table" if family else ""
+            raise InputError(f"The prior of {name} is {prior}. The rating model takes a number{table}.")
+    return prior
+
+
+def _parsed(name: str, given: Any) -> Prior:
+    low, high, positive = PARAMETERS[name].low, PARAMETERS[name].high, PARAMETERS[name].positive
     if isinstance(given, Named | Custom):
         return given
     if _is_number(given):
-        if not low <= given <= high or (given == 0 and name in _ABOVE_ZERO):
-            start = "above" if name in _ABOVE_ZERO else "from"
+        if not low <= given <= high or (given == 0 and positive):
+            start = "above" if positive else "from"
             raise InputError(f"{name} is fixed at {given:g}, outside its range: {start} {low:g} to {high:g}.")
         if name == "power" and given == 0:
             raise InputError("power is fixed at 0, which makes the driver constant. Fix b at 0 instead.")
@@ -129,7 +175,7 @@ def _named(name: str, given: dict[str, Any]) -> Named:
     distribution = given.pop("distribution")
     if not isinstance(distribution, str) or distribution not in _DISTRIBUTIONS:
         raise unknown_name("distribution", distribution, _DISTRIBUTIONS)
-    wanted = _DISTRIBUTIONS[distribution]
+    wanted = tuple(inspect.signature(_DISTRIBUTIONS[distribution]).parameters)
     if set(given) != set(wanted):
         raise InputError(
             f"The prior of {name} has {', '.join(given) or 'no numbers'}: give {', '.join(wanted)}."
@@ -149,3 +195,27 @@ def as_table(prior: Prior) -> Any:
     if isinstance(prior, Named):
         return {"distribution": prior.distribution, **dict(prior.arguments)}
     return {"custom": prior.description} if isinstance(prior, Custom) else prior
+
+
+def stated(name: str, prior: Prior) -> str:
+    """As a model prints it, with the range that it is cut to."""
+    if isinstance(prior, float):
+        return f"= {prior:g}"
+    low, high = PARAMETERS[name].low, PARAMETERS[name].high
+    if name == "shift":
+        return f"~ {prior}, within the length of a flood and {LONGEST_SHIFT:g} days"
+    cut = is_cut(name, prior) if isinstance(prior, Named) else False
+    return f"~ {prior}" + (f", from {low:g} to {high:g}" if cut or low > 0 else "")
+
+
+@dataclass(frozen=True, eq=False)
+class _Existing:
+    variable: Value
+
+    def create_variable(self, name: str) -> Value:
+        return self.variable
+
+
+def own_variable(given: Any) -> Any:
+    """A variable that is in the user's model already, as a prior."""
+    return Custom("your own variable", _Existing(given)) if is_symbolic(given) else given

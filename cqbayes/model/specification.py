@@ -6,26 +6,28 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
+import numpy as np
+
+from cqbayes.arguments import whole_number
+from cqbayes.components.catalogue import PARAMETERS, SWITCHES, switched_on
+from cqbayes.components.rating_sizes import CORRECTION
 from cqbayes.errors import InputError
 from cqbayes.model import priors as prior_forms
 from cqbayes.model.model_files import MODELS
-from cqbayes.model.priors import PARAMETERS, Prior, unknown_name
+from cqbayes.model.priors import Prior, Priors, unknown_name
+from cqbayes.records.record import Record
+from cqbayes.theory.site import Site
+
+if TYPE_CHECKING:
+    import pymc as pm
 
 LIKELIHOODS = ("stationary", "conditional")
 _BUILT_IN = ("paper", "river")
-_SWITCHES = (
-    "background",
-    "power",
-    "shift",
-    "trend",
-    "drift",
-    "measurement_error",
-    "flexible_marginal",
-    "correction",
-)
 _SECTIONS = ("name", "likelihood", "structure", "priors")
+_MOST_SAMPLES = 100_000  # a fit needs about 40 kB for each
+_SAME_TIME = 1e-5  # days
 
 
 class Model:
@@ -41,6 +43,12 @@ class Model:
         any object with ``create_variable(name)``.
     **structure
         Replacements for the file's switches, such as ``memory="short"`` or ``trend=False``.
+
+    Examples
+    --------
+    >>> model = cq.Model("river", trend=False, priors={"shift": 0})
+    >>> model.structure["trend"], model.priors["shift"]
+    (False, 0.0)
     """
 
     name: str
@@ -88,16 +96,119 @@ class Model:
     @property
     def priors(self) -> Mapping[str, Prior]:
         """The prior, or the fixed value, of each parameter that this structure has."""
-        slow = self.structure["background"] + self.structure["drift"]
-        on = {None, self.structure["memory"], *self._extensions, *("slow", "both slow")[:slow]}
-        given = self._table["priors"]
-        # A prior on a or b replaces the share; the level then stands for the other part alone.
-        direct = {"a", "b"} & set(given)
-        unused = [(), ("flow_share",), ("flow_share", "level")][len(direct)]
-        names = [
-            name for name, p in PARAMETERS.items() if p.switch in on and name in given and name not in unused
-        ]
-        return MappingProxyType({name: given[name] for name in names})
+        on, given = {self.structure["memory"], *self._extensions}, self._table["priors"]
+        parts = switched_on(on)
+        own = [name for part in parts for name, p in part.parameters.items() if on >= set(p.needs)]
+        found = {name: PARAMETERS[name].prior for name in own if PARAMETERS[name].prior is not None}
+        found |= {name: prior for part in parts for name, prior in part.defaults.items()}
+        # The prior that was given last comes first, and the paper's defaults come last.
+        replaced = {"level"} if {"a", "b"} <= set(given) else set()
+        for name in [*reversed(given), *reversed(found)]:
+            if name in own and name not in replaced:
+                replaced |= set(PARAMETERS[name].replaces)
+        found |= given
+        kept = (name for name in PARAMETERS if name in own and name in found and name not in replaced)
+        return MappingProxyType({name: prior_forms.parse(name, found[name]) for name in kept})
+
+    def build(
+        self,
+        record: Record,
+        *,
+        name: str | None = None,
+        likelihood: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        random_seed: int = 0,
+    ) -> "pm.Model":
+        """The PyMC model of a record: the one that ``fit`` samples.
+
+        The conditional likelihood is a quasi-likelihood, so **draws straight from this model are too
+        narrow**. ``fit(record, model, trace=idata)`` adjusts them.
+
+        Parameters
+        ----------
+        record
+            The discharge and the samples.
+        name
+            A prefix for the variables, as in "TN::sigma". Inside an open PyMC model this one becomes a
+            part of it, by default under the Model's own name.
+        likelihood
+            "conditional", whose observed variable is ``concentration``, or "stationary", whose
+            observed variable is ``moments``. By default the model's own.
+        parameters
+            Your own PyMC variables, or numbers, by parameter name, in place of their priors. A point
+            that puts one outside its parameter's range has no probability.
+        random_seed
+            For the simulations that give the stationary likelihood its covariance.
+
+        Returns
+        -------
+        pymc.Model
+            With a variable for each prior, and a deterministic for each parameter that follows from them.
+
+        Examples
+        --------
+        >>> model = cq.Model("paper").build(record, likelihood="conditional")
+        >>> [variable.name for variable in model.observed_RVs]
+        ['concentration']
+        """
+        import pymc as pm
+
+        from cqbayes.model.building import build
+
+        if name is None:
+            name = self.name if pm.Model.get_context(error_if_none=False) else ""
+        if not isinstance(parameters, Mapping | None):
+            raise InputError(f"parameters is {parameters!r}: give a dictionary by parameter name.")
+        likelihood = self._chosen(likelihood)
+        site, own = self._for(record, likelihood)
+        given = {key: prior_forms.own_variable(value) for key, value in (parameters or {}).items()}
+        priors = Model(own, priors=given)._for(record, likelihood)[1]._process_priors
+        seed = whole_number(random_seed, "random_seed", least=0)
+        return build(site, priors, own._process_priors, likelihood, name, seed)
+
+    def _chosen(self, likelihood: str | None) -> str:
+        if likelihood is not None and likelihood not in LIKELIHOODS:
+            raise unknown_name("likelihood", likelihood, LIKELIHOODS)
+        return likelihood or self.likelihood
+
+    def _for(self, record: Record, likelihood: str | None) -> tuple[Site, "Model"]:
+        """The record's site, and this model with what that needs of it."""
+        if not isinstance(record, Record):
+            raise InputError(
+                f"Give a Record, not a {type(record).__name__}. read_record makes one from files."
+            )
+        site, shift = Site.of(record), self.priors.get("shift", 0.0)
+        if site.days.size > _MOST_SAMPLES:
+            raise InputError(
+                f"There are {site.days.size:,} samples, and a fit takes at most {_MOST_SAMPLES:,}. Thin "
+                f"them to one in every {-(-site.days.size // _MOST_SAMPLES)} or more. Keep all the discharge."
+            )
+        low, high = (shift, shift) if isinstance(shift, float) else getattr(shift, "support", (0, 0))
+        if max(low, -high) >= (limit := site.driver.longest_shift):
+            raise InputError(
+                f"shift is {shift}, but floods as short as this river's allow only ±{limit:.3g} days."
+            )
+        if likelihood == "stationary":
+            self._require_stationary(site)
+        replicated = likelihood == "conditional" and (np.diff(site.days) < _SAME_TIME).any()
+        return site, Model(self, measurement_error=True) if replicated else self
+
+    def _require_stationary(self, site: Site) -> None:
+        fix = 'Use likelihood="conditional" (--likelihood conditional).'
+        if self._extensions:
+            raise InputError(
+                "The stationary likelihood is for the paper's model, and this one has "
+                f'{", ".join(self._extensions)}. {fix[:-1]}, or model="paper".'
+            )
+        if site.censored.any():
+            raise InputError(
+                f"{site.censored.sum()} of the samples are non-detects, the first on "
+                f"{site.samples.index[site.censored][0]:%Y-%m-%d}. Moments cannot allow for them. {fix}"
+            )
+        if self.priors["season"] != Model("paper").priors["season"]:
+            raise InputError(
+                f"The stationary likelihood fits the season by least squares, with no prior. {fix}"
+            )
 
     @property
     def _can_lead(self) -> bool:
@@ -110,14 +221,14 @@ class Model:
         return self.priors.get("error_power", 0.0) != 0 and self.priors.get("error_levelling", 0.0) == 0
 
     @property
-    def _sampled(self) -> dict[str, Prior]:
-        """The priors, with the drift's share at 0 or 1 where the structure settles it."""
-        priors = dict(self.priors)
-        return {"drift_share": float(self.structure["drift"])} | priors if "slow_sd" in priors else priors
+    def _process_priors(self) -> Priors:
+        """Without those of the rating model, which PyMC never sees."""
+        own = {name: prior for name, prior in self.priors.items() if PARAMETERS[name].kind == "process"}
+        return Priors(tuple(switch for switch in self._extensions if switch != CORRECTION.switch), own)
 
     @property
     def _extensions(self) -> tuple[str, ...]:
-        return tuple(switch for switch in _SWITCHES if self.structure[switch])
+        return tuple(switch for switch in SWITCHES if self.structure[switch])
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A Model cannot be changed. Make a new one: Model(old, ...).")
@@ -133,12 +244,12 @@ class Model:
             [f"{self.structure['memory']} memory", *(s.replace("_", " ") for s in self._extensions)]
         )
         lines = [f"Model {self.name}: {parts}", f"  default likelihood: {self.likelihood}"]
-        for name, prior in self.priors.items():
-            _, low, high, _ = PARAMETERS[name]
-            limits = f", from {low:g} to {high:g}" if low > 0 else ""
-            lines.append(
-                f"  {name:<16}" + (f"= {prior:g}" if isinstance(prior, float) else f"~ {prior}{limits}")
-            )
+        width = max(15, *map(len, self.priors)) + 1
+        for kind in ("process", "rating"):
+            own = {name: prior for name, prior in self.priors.items() if PARAMETERS[name].kind == kind}
+            if own and kind == "rating":
+                lines.append("The rating model, for predictions, loads, the lag and trends:")
+            lines += [f"  {name:<{width}}{prior_forms.stated(name, prior)}" for name, prior in own.items()]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
@@ -169,18 +280,19 @@ def _checked(table: dict[str, Any], priors: Mapping[str, Any]) -> dict[str, Any]
             raise InputError(f"{key} is {value!r}. Write it as models/river.toml does.")
     if table["likelihood"] not in LIKELIHOODS:
         raise unknown_name("likelihood", table["likelihood"], LIKELIHOODS)
-    structure = {"memory": "long"} | dict.fromkeys(_SWITCHES, False) | table.get("structure", {})
+    structure = {"memory": "long"} | dict.fromkeys(SWITCHES, False) | table.get("structure", {})
     for key, value in structure.items():
-        if key not in ("memory", *_SWITCHES):
-            raise unknown_name("switch", key, ("memory", *_SWITCHES))
+        if key not in ("memory", *SWITCHES):
+            raise unknown_name("switch", key, ("memory", *SWITCHES))
         if value not in ("long", "short") if key == "memory" else not isinstance(value, bool):
             raise InputError(
                 f"{key} is {value!r}: give {'long or short' if key == 'memory' else 'true or false'}."
             )
     if "flow_share" in priors and {"a", "b"} & set(priors):
         raise InputError("A prior on a or b replaces that on flow_share. Give one or the other.")
-    given: dict[str, Any] = {}
-    for name in _BUILT_IN:
-        given |= tomllib.loads((MODELS / f"{name}.toml").read_text(encoding="utf-8"))["priors"]
-    given |= {**table.get("priors", {}), **priors}
+    if {"sigma", "flow_noise"} <= set(priors):
+        raise InputError("A prior on sigma replaces that on flow_noise. Give one or the other.")
+    given = {name: prior for name, prior in table.get("priors", {}).items() if name not in priors} | dict(
+        priors
+    )
     return table | {"structure": structure, "priors": {k: prior_forms.parse(k, v) for k, v in given.items()}}

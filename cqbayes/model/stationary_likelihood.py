@@ -5,33 +5,25 @@ hydrograph's own covariances in place of θ's. That is exact for every value of 
 Their covariance, and the small effect of fitting the season, come from simulated records.
 """
 
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
 
-from cqbayes.errors import InputError
-from cqbayes.model.specification import Model
+from cqbayes.components.component import Parameters, Value
+from cqbayes.machine_code import kernel
+from cqbayes.model.likelihood import Likelihood
+from cqbayes.model.misfit import MISFIT_LEVEL, misfit, whitening
+from cqbayes.model.priors import Priors
 from cqbayes.model.statistics import Statistics, running_totals, stack
-from cqbayes.sampling.approximation import Mode, Progress, find_mode, importance_draws
-from cqbayes.sampling.calibration import (
-    MISFIT_LEVEL,
-    Calibrated,
-    Described,
-    first_guess,
-    misfit,
-    site_data,
-    whitening,
-)
-from cqbayes.sampling.density import Density
-from cqbayes.sampling.graphs import Data
+from cqbayes.model.target import Target, density_of, first_guess, starting_points
+from cqbayes.sampling.approximation import Mode, find_mode, resampled
+from cqbayes.sampling.density import Data, Progress
 from cqbayes.simulation.samples import replicate
-from cqbayes.theory.arrays import Value
 from cqbayes.theory.conditional import component_moments
 from cqbayes.theory.filter_table import NOISY, RATES, interpolation, tabulate
-from cqbayes.theory.parameters import Parameters, response_rates, select
-from cqbayes.theory.semiseparable import kernel
+from cqbayes.theory.parameters import response_rates, select
 from cqbayes.theory.site import Site
 
 # Parameter values, and records simulated at each. The last round spans the posterior, since a short
@@ -49,9 +41,22 @@ def expected_statistics(xp: ModuleType, p: Parameters, data: Data) -> Value:
     return stack(xp, terms @ data["linear"], driven + noise @ weights)
 
 
-def _log_likelihood(p: Parameters, data: Data) -> Value:
-    residuals = (data["target"] - expected_statistics(pt, p, data)) @ data["whitening"]
+def _log_density(p: Parameters, data: Data, observed: Value) -> Value:
+    """Up to a constant."""
+    import pytensor.tensor as pt
+
+    residuals = (observed - data["offset"] - expected_statistics(pt, p, data)) @ data["whitening"]
     return -(residuals**2).sum() / 2
+
+
+STATIONARY = Likelihood("stationary", "moments", _log_density)
+
+
+def simulator(data: Data) -> Callable[[Parameters, np.random.Generator], np.ndarray]:
+    root = np.linalg.pinv(data["whitening"])
+    return lambda p, rng: (
+        expected_statistics(np, p, data) + data["offset"] + rng.standard_normal(len(root)) @ root
+    )
 
 
 def expectation_tables(
@@ -95,39 +100,31 @@ def _faded_totals(values: np.ndarray, days: np.ndarray, rates: np.ndarray) -> np
     return out
 
 
-def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Progress) -> Calibrated:
-    _require_supported(site, model)
+def prepare(site: Site, priors: Priors, rng: np.random.Generator, progress: Progress) -> Target:
     statistics = Statistics(site)
     recent = tabulate(site, power=False, shift=False).values.reshape(-1, RATES.size).astype(float)
     observed = statistics(site.values)
-    priors = {name: prior for name, prior in model.priors.items() if name != "season"}
     data: dict[str, Any] = expectation_tables(statistics, recent, np.ones(site.days.size))
-    progress("Compiling", 0)
-    density = Density.of(
-        priors,
-        _log_likelihood,
-        site_data(site) | data | {"target": observed, "whitening": np.eye(observed.size)},
-    )
-    x, root = density.points([first_guess(site)])[0], None
-    density(x)
+    data |= {"observed": observed, "offset": np.zeros(observed.size), "whitening": np.eye(observed.size)}
+    density = density_of(site, priors.without("season"), STATIONARY, data, progress)
+    x, root = starting_points(density, [first_guess(site)])[0], None
     for done, (count, each) in enumerate(_ROUNDS):
-        progress("Calibrating", done / len(_ROUNDS))
-        points = (
-            x if root is None or count == 1 else importance_draws(density, Mode(x, root), 1, count, rng)[0]
-        )
+        progress("Finding the best fit", done / len(_ROUNDS))
+        points = x if root is None or count == 1 else resampled(density, Mode(x, root), count, rng).points
         draws, records = density.parameters(points), count * each
         pilots = [select(draws, i) | {"season": np.zeros(4)} for i in range(count)]
         simulated = np.concatenate([replicate(site, pilot, each, rng) for pilot in pilots])
         # Least squares gives the season whatever is seasonal in M, through discharge, as well.
         seasons = statistics.seasons(simulated)
-        data = expectation_tables(statistics, recent, np.exp(-site.sampled.harmonics @ seasons.mean(axis=0)))
+        data |= expectation_tables(statistics, recent, np.exp(-site.sampled.harmonics @ seasons.mean(axis=0)))
         expected = np.repeat([expected_statistics(np, pilot, data) for pilot in pilots], each, axis=0)
         moments = statistics(simulated) - expected
         offset = moments.mean(axis=0)
         # An estimated covariance flatters both the weights and the fit (Dodelson and Schneider, 2013).
         spare = records - observed.size
         white = whitening(moments) * np.sqrt((spare - 2) / (records - 1) / (1 + (observed.size + 1) / spare))
-        density = density.given(**data, target=observed - offset, whitening=white)
+        data |= {"offset": offset, "whitening": white}
+        density = density.given(**data)
         x, root = mode = find_mode(density, [x], root)
 
     nearby = density.parameters(np.vstack([x, x + 0.01 * mode.root.T]))
@@ -137,16 +134,16 @@ def calibrate(site: Site, model: Model, rng: np.random.Generator, progress: Prog
     p_value, excess = _unexplained((observed - offset) @ white - here, scatter, slopes)
     widening = float(np.sqrt(max(excess, 1.0))) if p_value <= MISFIT_LEVEL else 1.0
     if widening > 1:
-        density = density.given(whitening=white / widening)
+        data |= {"whitening": white / widening}
+        density = density.given(**data)
         mode = find_mode(density, [x], root)
 
-    def finish(draws: np.ndarray, rng: np.random.Generator) -> Described:
+    def finish(draws: np.ndarray, rng: np.random.Generator) -> dict[str, np.ndarray]:
         errors = seasons[rng.integers(len(seasons), size=len(draws))] - seasons.mean(axis=0)
         season = site.season.coefficients - seasons.mean(axis=0) - widening * errors
-        p, log_priors = density.describe(draws)
-        return p | {"season": season}, log_priors
+        return density.parameters(draws) | {"season": season}
 
-    return Calibrated(density, mode, finish, p_value, widening)
+    return Target(density, mode, data, finish, p_value, widening)
 
 
 def _unexplained(residual: np.ndarray, simulated: np.ndarray, slopes: np.ndarray) -> tuple[float, float]:
@@ -154,19 +151,3 @@ def _unexplained(residual: np.ndarray, simulated: np.ndarray, slopes: np.ndarray
     directions, sizes, _ = np.linalg.svd(slopes)
     left = directions[:, int((sizes > 0.5).sum()) :]
     return misfit(residual @ left, simulated @ left) if left.size else (1.0, 1.0)
-
-
-def _require_supported(site: Site, model: Model) -> None:
-    fix = 'Use likelihood="conditional" (--likelihood conditional).'
-    if model._extensions:
-        raise InputError(
-            "The stationary likelihood is for the paper's model, and this one has "
-            f'{", ".join(model._extensions)}. {fix[:-1]}, or model="paper".'
-        )
-    if site.censored.any():
-        raise InputError(
-            f"{site.censored.sum()} of the samples are non-detects, the first on "
-            f"{site.samples.index[site.censored][0]:%Y-%m-%d}. Sample moments cannot allow for them. {fix}"
-        )
-    if model.priors["season"] != Model("paper").priors["season"]:
-        raise InputError(f"The stationary likelihood fits the season by least squares, with no prior. {fix}")

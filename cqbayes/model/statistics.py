@@ -10,7 +10,7 @@ from types import ModuleType
 
 import numpy as np
 
-from cqbayes.theory.arrays import Value
+from cqbayes.components.component import Value
 from cqbayes.theory.season import projection
 from cqbayes.theory.site import Site
 

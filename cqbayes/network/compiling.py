@@ -1,29 +1,34 @@
 """Sharing one compile cache among the workers of a host.
 
-PyTensor keeps its compiled graphs in Numba's cache. Numba replaces each file atomically, but it reads,
-extends and rewrites a function's index without a lock, so two processes that save different signatures
-can claim one data file. The locks here are file locks, which the system frees when a worker is killed.
+Numba replaces each file of its cache atomically, but it reads, extends and rewrites a function's index
+without a lock, so two processes that save different signatures can claim one data file. The locks here
+are file locks, which the system frees when a worker is killed.
 """
 
 import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 
 import numba
-import pytensor
 from filelock import FileLock
 from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
 
+from cqbayes.errors import InputError
+from cqbayes.files import require_writable
+from cqbayes.machine_code import cache_folder, is_compiling, private_folder
 from cqbayes.network.jobs import Settings, digest
-from cqbayes.sampling.graphs import cache_folder
 
 
 def _folder() -> Path:
     folder = cache_folder()
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        require_writable(folder)
+        folder.mkdir(parents=True, exist_ok=True)
+    except (InputError, OSError):  # then there is no cache to share, and each worker compiles for itself
+        return private_folder()
     return folder
 
 
@@ -38,7 +43,7 @@ class _OneWriter(event.Listener):
             self._lock.acquire()
 
     def on_end(self, happening: event.Event) -> None:
-        if self._lock.is_locked and not global_compiler_lock.is_locked():
+        if self._lock.is_locked and not is_compiling():
             self._lock.release()
 
 
@@ -57,7 +62,7 @@ def one_writer() -> Iterator[None]:
 def warm_up_first(settings: Settings) -> Iterator[None]:
     """Run alone until one fit of this model has succeeded here, so that other workers find it compiled."""
     model = settings.model, settings.likelihood, settings.version
-    libraries = sys.prefix, sys.version, pytensor.__version__, numba.__version__
+    libraries = sys.prefix, sys.version, version("pytensor"), numba.__version__
     folder = _folder()
     mark = folder / f"{digest(json.dumps([model, libraries], sort_keys=True).encode())[:20]}.warm"
     if not mark.exists():

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from cqbayes.components.component import Value
 from cqbayes.discharge.flood_estimate import least_squares_rates, recession_rates
 from cqbayes.errors import InputError
 from cqbayes.records.hydrograph import DAY, YEAR, Hydrograph, lagged_products
 from cqbayes.records.record import Record
-from cqbayes.theory.arrays import Value
 from cqbayes.theory.process import Discharge, Process
 from cqbayes.theory.rates import SCALE_RANGE, SHAPE_RANGE, GammaRates, Rates, SingleRate
 from cqbayes.theory.season import Season

@@ -1,8 +1,8 @@
 """The methods paragraph, written for the model and likelihood that a fit used."""
 
+from cqbayes.model.misfit import MISFIT_LEVEL
 from cqbayes.reporting.findings import has_lag
 from cqbayes.reporting.subject import Subject
-from cqbayes.sampling.calibration import MISFIT_LEVEL
 from cqbayes.wording import count
 
 _EXTENSIONS = {

@@ -7,12 +7,12 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cqbayes import _version
+from cqbayes.model.misfit import MISFIT_LEVEL
 from cqbayes.reporting import findings, tables
 from cqbayes.reporting.figures import history, moments, posteriors, response
 from cqbayes.reporting.images import Image, image, sketch
 from cqbayes.reporting.methods import methods
 from cqbayes.reporting.subject import Subject
-from cqbayes.sampling.calibration import MISFIT_LEVEL
 
 _TEMPLATES = Environment(
     loader=PackageLoader("cqbayes.reporting"),

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from cqbayes.diagnostics.checks import Checks
     from cqbayes.diagnostics.sensitivity import Sensitivity
     from cqbayes.diagnostics.verdict import Verdict
+    from cqbayes.model.posterior import Posterior
     from cqbayes.model.specification import Model
     from cqbayes.paper.point_estimate import PaperEstimate
     from cqbayes.records.record import Record
     from cqbayes.river.sample_lag import SampleLag
-    from cqbayes.sampling.posterior import Posterior
     from cqbayes.theory.process import Process
 
 

@@ -13,7 +13,7 @@ from cqbayes.reporting.meanings import MEANINGS
 from cqbayes.reporting.rounding import Estimate, significant
 from cqbayes.reporting.spreadsheet import as_csv
 from cqbayes.reporting.subject import Subject
-from cqbayes.sampling.posterior import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
+from cqbayes.sampling.chains import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS, scalars
 from cqbayes.wording import duration
 
 if TYPE_CHECKING:

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from cqbayes.components.component import Design
 from cqbayes.records.hydrograph import YEAR
 from cqbayes.theory.driver import recent_mean, spline
-from cqbayes.theory.site import Design, Site
+from cqbayes.theory.site import Site
 
 _FINE, _BROAD = 0.7, 1.5  # between the knots of splines, in sds of ln Q
 

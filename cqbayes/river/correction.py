@@ -16,10 +16,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import optimize, special
 
+from cqbayes.components.component import Parameters
+from cqbayes.model.posterior import Posterior
 from cqbayes.river.timeline import Scored, Timeline
-from cqbayes.sampling.posterior import Posterior
 from cqbayes.theory.conditional import Law
-from cqbayes.theory.parameters import Parameters
 from cqbayes.theory.semiseparable import backward, forward
 from cqbayes.theory.smoother import Filtered, Terms
 

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from cqbayes.errors import InputError
+from cqbayes.model.posterior import Posterior
 from cqbayes.records.hydrograph import DAY
 from cqbayes.river.prediction import Predictor, extrapolated
-from cqbayes.sampling.posterior import Posterior
 from cqbayes.simulation.batches import for_each_path
 
 type Period = Literal["month", "year", "water_year"]

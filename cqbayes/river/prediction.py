@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from cqbayes.model.posterior import Posterior
 from cqbayes.records.hydrograph import YEAR
 from cqbayes.river.correction import Correction
 from cqbayes.river.timeline import Scored, Timeline
-from cqbayes.sampling.posterior import Posterior
 from cqbayes.theory.site import Site
 from cqbayes.theory.smoother import Filtered
 

@@ -6,11 +6,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from cqbayes.components.component import Design, Parameters
 from cqbayes.river.conditions import Conditions
 from cqbayes.theory.conditional import Filter, Law, components, exact_filter, law
-from cqbayes.theory.parameters import Parameters
 from cqbayes.theory.semiseparable import UNSEEN
-from cqbayes.theory.site import Design, Site
+from cqbayes.theory.site import Site
 from cqbayes.theory.smoother import Terms, terms_of
 
 

@@ -1,24 +1,38 @@
 """The posterior mode and the approximations around it."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from cqbayes.errors import InputError
 from cqbayes.sampling.density import Density
+from cqbayes.sampling.importance import Resampled, importance_draws
 
-# Given a stage's name and the share of it that is done.
-type Progress = Callable[[str, float], None]
 type LogDensity = Callable[[np.ndarray], tuple[float, np.ndarray]]  # its value and gradient
 
 _WIDEST = 3.0  # the sd on the sampler's scale where a direction has no curvature
+_FIRST_PROPOSAL = 1000  # draws that place it
+_START_LOSS = 1000.0  # the optimiser's tolerance is relative, and must not depend on the data's unit
 
 
 class Mode(NamedTuple):
     x: np.ndarray
     root: np.ndarray  # x + root @ z is the normal approximation, for standard normal z
+
+    @classmethod
+    def of(cls, x: np.ndarray, posterior: np.ndarray, prior: np.ndarray) -> Self:
+        """From two curvatures. It is never wider than the prior, though the data's own can be negative."""
+        values, vectors = np.linalg.eigh(prior)
+        widest = vectors / np.sqrt(np.maximum(values, _WIDEST**-2))
+        values, vectors = np.linalg.eigh(widest.T @ posterior @ widest)
+        left, sizes, _ = np.linalg.svd(widest @ vectors / np.sqrt(np.maximum(values, 1.0)))
+        return cls(x, (left * sizes) @ left.T)
+
+    @property
+    def covariance(self) -> np.ndarray:
+        return self.root @ self.root.T
 
 
 def find_mode(density: Density, starts: Iterable[np.ndarray], root: np.ndarray | None = None) -> Mode:
@@ -30,7 +44,7 @@ def find_mode(density: Density, starts: Iterable[np.ndarray], root: np.ndarray |
             "The model gives these samples no probability. Widen the priors, or free fixed values."
         )
     for _ in range(4):
-        rough = _root(density, x)
+        rough = Mode.of(x, curvature(density, x), curvature(density.given(weight=0.0), x)).root
         if np.abs(density(x)[1] @ rough).max() < 0.05:
             break
         x, _ = _climb(density, x, rough, 1e-9)
@@ -40,11 +54,13 @@ def find_mode(density: Density, starts: Iterable[np.ndarray], root: np.ndarray |
 def _climb(
     density: Density, start: np.ndarray, root: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, float]:
+    zero = np.nan_to_num(density(start)[0], neginf=0.0) - _START_LOSS
+
     def loss(z: np.ndarray) -> tuple[float, np.ndarray]:
         logp, gradient = density(start + root @ z)
         if not (np.isfinite(logp) and np.isfinite(gradient).all()):
             return 1e12 * (1 + z @ z), 2e12 * z
-        return -logp, -gradient @ root
+        return zero - logp, -gradient @ root
 
     options = {"maxiter": 150, "maxcor": 30, "ftol": tolerance, "gtol": 0.01}
     x = start + root @ optimize.minimize(loss, 0 * start, jac=True, method="L-BFGS-B", options=options).x
@@ -56,15 +72,6 @@ def curvature(density: Density, x: np.ndarray) -> np.ndarray:
     step, here = 1e-4, density(x)[1]
     rows = np.nan_to_num([(here - density(x + move)[1]) / step for move in step * np.eye(x.size)])
     return (rows + rows.T) / 2
-
-
-def _root(density: Density, x: np.ndarray) -> np.ndarray:
-    """Never wider than the prior. Where the data barely see a parameter, their curvature can be negative."""
-    values, vectors = np.linalg.eigh(curvature(density.given(weight=0.0), x))
-    prior = vectors / np.sqrt(np.maximum(values, _WIDEST**-2))
-    values, vectors = np.linalg.eigh(prior.T @ curvature(density, x) @ prior)
-    left, sizes, _ = np.linalg.svd(prior @ vectors / np.sqrt(np.maximum(values, 1.0)))
-    return (left * sizes) @ left.T
 
 
 def straightened(density: Density, mode: Mode, x: np.ndarray) -> np.ndarray:
@@ -79,14 +86,12 @@ def straightened(density: Density, mode: Mode, x: np.ndarray) -> np.ndarray:
     return x
 
 
-def normal_draws(
-    density: Density, mode: Mode, chains: int, draws: int, rng: np.random.Generator
-) -> np.ndarray:
-    """(chains, draws, parameters) from the normal approximation, spread evenly to steady its quantiles.
+def normal_draws(density: Density, mode: Mode, draws: int, rng: np.random.Generator) -> np.ndarray:
+    """(draws, parameters) from the normal approximation, spread evenly to steady its quantiles.
 
     The flow share is often far from normal, so it follows the density itself along its ridge.
     """
-    uniform = rng.permutation(stats.qmc.Halton(mode.x.size, rng=rng).random(chains * draws))
+    uniform = rng.permutation(stats.qmc.Halton(mode.x.size, rng=rng).random(draws))
     x, i = mode.x + special.ndtri(uniform) @ mode.root.T, density.share
     if i is not None:
         covariances = mode.root @ mode.root[i]
@@ -99,37 +104,16 @@ def normal_draws(
             return points
 
         knots = np.clip(mode.x[i] + sd * np.sinh(np.linspace(-2.8, 2.8, 33)), -20, 20)
-        log_density = np.nan_to_num([density(point)[0] for point in ridge(knots)], nan=-1e9, neginf=-1e9)
+        log_density = np.nan_to_num(density.values(ridge(knots)), nan=-1e9, neginf=-1e9)
         logits = np.linspace(knots[0], knots[-1], 2000)
         mass = np.cumsum(np.exp(np.interp(logits, knots, log_density - log_density.max())))
         departures = x[:, i] - mode.x[i]
         x += ridge(np.interp(special.ndtr(departures / sd), mass / mass[-1], logits)) - mode.x
         x -= np.outer(departures, slopes)
-    return x.reshape(chains, draws, -1)
+    return x
 
 
-def importance_draws(
-    density: Density, mode: Mode, chains: int, draws: int, rng: np.random.Generator
-) -> np.ndarray:
-    """The same by adaptive importance sampling, for a small cheap posterior that may be far from normal.
-
-    If too few proposals carry the weight, the normal approximation stands.
-    """
-    normal = normal_draws(density, mode, chains, draws, rng)
-    x = normal.reshape(-1, mode.x.size)
-    centre, covariance = x.mean(axis=0), np.atleast_2d(np.cov(x.T))
-    for count in (500, 700, 2000):
-        proposal = stats.multivariate_t(centre, 1.2 * covariance, df=5, allow_singular=True, seed=rng)
-        x = proposal.rvs(count).reshape(count, -1)
-        log_weights = np.array([density(point)[0] for point in x]) - proposal.logpdf(x)
-        weights = special.softmax(np.nan_to_num(log_weights, nan=-1e9, neginf=-1e9))
-        weights = np.minimum(weights, count**-0.5)  # truncation (Ionides, 2008) tames the largest
-        weights /= weights.sum()
-        centre = weights @ x
-        covariance = 0.8 * ((x - centre).T * weights) @ (x - centre) + 0.2 * covariance
-    if 1 / (weights @ weights) < 100:
-        return normal
-    chosen = np.searchsorted(
-        np.cumsum(weights), (np.arange(chains * draws) + rng.random()) / (chains * draws)
-    )
-    return x[rng.permutation(np.minimum(chosen, len(x) - 1))].reshape(normal.shape)
+def resampled(density: Density, mode: Mode, draws: int, rng: np.random.Generator) -> Resampled:
+    """Draws by importance sampling, which starts from ``normal_draws``."""
+    x = normal_draws(density, mode, _FIRST_PROPOSAL, rng)
+    return importance_draws(density.values, x.mean(axis=0), np.atleast_2d(np.cov(x.T)), draws, rng)

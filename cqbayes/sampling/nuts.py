@@ -12,11 +12,12 @@ import nutpie
 import xarray as xr
 from nutpie.compiled_pyfunc import from_pyfunc
 
-from cqbayes.sampling.approximation import LogDensity, Mode, Progress
-from cqbayes.sampling.posterior import CHAINS, MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults
+from cqbayes.sampling.approximation import LogDensity, Mode
+from cqbayes.sampling.chains import CHAINS, MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults
+from cqbayes.sampling.density import Progress
 
 LONGEST = 8  # times the draws that were asked for
-_WARM_UP, _PILOT, _RETUNE = 90, 60, 50  # draws in each chain
+_WARM_UP, _PILOT, _RETUNE = 60, 60, 35  # draws in each chain
 _ACCEPTANCE = (0.85, 0.95, 0.99, 0.998)  # each is tried when the one before diverges
 _STATISTICS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp")
 
@@ -29,14 +30,15 @@ class Chains(NamedTuple):
 def sample(
     density: LogDensity,
     mode: Mode,
-    describe: Callable[[np.ndarray], xr.Dataset],
+    describe: Callable[[np.ndarray], dict[str, xr.Dataset]],
     draws: int,
     rng: np.random.Generator,
     progress: Progress,
     *,
     cheap: bool = False,
-) -> Chains:
-    """At least ``draws`` in each chain. ``describe`` gives the quantities that have to converge.
+) -> tuple[dict[str, xr.Dataset], list[str]]:
+    """The groups of at least ``draws`` in each chain, and any faults. ``describe`` makes groups of points,
+    of which "posterior" has to converge.
 
     Each leg goes on from the last, in the shape that all chains have found so far. A handful of
     divergences is tolerable, but where the density is ``cheap`` it is better to have none.
@@ -58,9 +60,10 @@ def sample(
         if rough and caution + 1 < len(_ACCEPTANCE):
             caution, more, kept = caution + 1, kept.points.shape[1], None
             continue
-        table, length = diagnostics(describe(kept.points)), kept.points.shape[1]
+        groups, length = describe(kept.points), kept.points.shape[1]
+        table = diagnostics(groups["posterior"])
         if length >= LONGEST * draws or not sampling_faults(table):
-            return kept
+            return groups | {"sample_stats": kept.stats}, sampling_faults(table, kept.stats)
         growth = np.clip(1.3 * MIN_ESS / table["ess_bulk"].min() - 1, 0.4, 2)
         more = min(int(growth * length), LONGEST * draws - length)
 

@@ -11,6 +11,7 @@ from scipy import integrate, special
 
 from cqbayes.arguments import positive, whole_number
 from cqbayes.errors import InputError
+from cqbayes.machine_code import cached
 from cqbayes.simulation.batches import Seed, count_paths, for_each_path
 from cqbayes.simulation.nodes import NODES, simulation_nodes
 from cqbayes.theory.draws import leaves, map_leaves
@@ -92,14 +93,16 @@ def _jumps(model: FloodModel) -> _Jumps:
     return _Jumps(model.a1 * model.a2**a3 * total, log_sizes, model.mean() * steady)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached
+@njit(nogil=True, error_model="numpy")
 def _size(log_sizes: np.ndarray, rng: np.random.Generator) -> float:
     place = min(rng.standard_exponential() / _RARITY[1], len(log_sizes) - 2)
     i = int(place)
     return np.exp(log_sizes[i] + (place - i) * (log_sizes[i + 1] - log_sizes[i]))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached
+@njit(nogil=True, error_model="numpy")
 def _add_floods(
     rates: np.ndarray,
     crowding: np.ndarray,

@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from cqbayes.components.catalogue import log_factor, white_variance
+from cqbayes.components.component import Design, Parameters
+from cqbayes.machine_code import kernel
 from cqbayes.simulation.batches import Seed, for_each_path
 from cqbayes.theory.conditional import (
     Components,
     components,
-    error_variance,
     exact_filter,
     filter_of,
-    log_factor,
 )
-from cqbayes.theory.parameters import Parameters, response_rates
-from cqbayes.theory.semiseparable import kernel
-from cqbayes.theory.site import Design, Site
+from cqbayes.theory.parameters import response_rates
+from cqbayes.theory.site import Site
 
 _APPROACH = np.array([0.25, 0.7, 1.7])  # durations of a flood before a sample
 _NOISELESS = 1e12  # noise scales in a mean that is steady to 1e-6, and too large for a Poisson draw
@@ -66,8 +66,7 @@ def lognormal_noise(p: Parameters, design: Design, rng: np.random.Generator) -> 
     if "drift_sd" in p:
         unit = _ornstein_uhlenbeck(np.exp(-design.flow_gaps * p["slow_rate"]), rng)
         log_noise += p["drift_sd"] * unit - p["drift_sd"] ** 2 / 2
-    if "error_sd" in p:
-        variance = error_variance(p, design)
+    if np.any(variance := white_variance(np, p, design)):
         log_noise += rng.normal(-variance / 2, np.sqrt(variance), log_noise.size)
     return np.exp(log_noise)
 

@@ -10,6 +10,8 @@ import numpy as np
 from numba import njit
 from numba.extending import register_jitable
 
+from cqbayes.machine_code import cached
+
 type Scheme = Literal["corrected", "plain", "exact"]
 
 _TINY = 1e-300
@@ -105,7 +107,8 @@ def advance_numpy(
                 out[:, cell] = m.sum(axis=-1)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached
+@njit(nogil=True, error_model="numpy")
 def advance_compiled(
     m: np.ndarray,
     parts: Components,

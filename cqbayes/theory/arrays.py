@@ -5,13 +5,11 @@ graph; with ``numpy`` it evaluates posterior draws at once, with nothing to comp
 """
 
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
+from cqbayes.components.component import Value
 from cqbayes.errors import InputError
-
-type Value = Any  # a number, an array or a PyTensor variable
 
 
 def is_symbolic(value: Value) -> bool:

@@ -12,18 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cqbayes.theory.arrays import Value, as_array
+from cqbayes.components.catalogue import log_factor, white_variance
+from cqbayes.components.component import Design, Parameters, Value
+from cqbayes.theory.arrays import as_array
 from cqbayes.theory.driver import recent_mean
 from cqbayes.theory.marginals import Marginal
-from cqbayes.theory.parameters import Parameters, marginal, response_rates
+from cqbayes.theory.parameters import marginal, response_rates
 from cqbayes.theory.semiseparable import Covariance
-from cqbayes.theory.site import Design, Site
+from cqbayes.theory.site import Site
 
 # Given rates R, this gives F_R and F_R − F_2R/2, each as (times, rates).
 type Filter = Callable[[Value], tuple[Value, Value]]
-
-# The least measurement error. Without it, replicates that agree exactly would have no density.
-_LEAST_ERROR = 0.003
 
 
 class Components(NamedTuple):
@@ -65,19 +64,6 @@ def filter_of(values: np.ndarray, step: float, start: float, days: np.ndarray) -
     return filtered
 
 
-def log_factor(p: Parameters, design: Design) -> Value:
-    """ln(S/level): the season and the trend, with any draws on the first axis."""
-    factor = p["season"] @ design.harmonics.T
-    return factor + p["trend"] @ design.trend.T if "trend" in p else factor
-
-
-def error_variance(p: Parameters, design: Design) -> Value:
-    """Of the logarithm of a measurement. It follows flow, as a sample says less of its day in a flood."""
-    if "error_sd" not in p:
-        return 0.0
-    return (p["error_sd"] * design.flow ** p["error_power"]) ** 2 + _LEAST_ERROR**2
-
-
 class Law(NamedTuple):
     """Concentrations over the seasonal level: positive marginals joined by a Gaussian copula."""
 
@@ -92,7 +78,7 @@ def law(xp: ModuleType, p: Parameters, parts: Components, design: Design) -> Law
     The lognormal drift and error add their variances to M's on the log scale.
     """
     mean, variance = parts.means.sum(axis=1), parts.variances.sum(axis=1)
-    own, error = xp.log1p(variance / mean**2), error_variance(p, design)
+    own, error = xp.log1p(variance / mean**2), white_variance(xp, p, design)
     drift = p.get("drift_sd", 0.0)
     total = own + error + drift**2
     correlation = Covariance(

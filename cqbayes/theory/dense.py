@@ -3,10 +3,12 @@
 import numpy as np
 import pytensor.tensor as pt
 
+from cqbayes.components.component import Value
 from cqbayes.records.record import Record
-from cqbayes.theory.arrays import Value, as_array, is_symbolic, within
+from cqbayes.theory.arrays import as_array, is_symbolic, within
 from cqbayes.theory.conditional import components
 from cqbayes.theory.filter_table import tabulate
+from cqbayes.theory.ops import Blend
 from cqbayes.theory.process import Process
 from cqbayes.theory.rates import GammaRates, Rates
 from cqbayes.theory.site import Site
@@ -23,7 +25,7 @@ def conditional_moments(process: Process, record: Record) -> tuple[Value, Value]
     if is_symbolic(process.shift) or process.shift != 0:
         longest = site.driver.longest_shift
         shared["shift"] = as_array(pt, within(process.shift, "shift (days)", -longest, longest))
-    filtered = tabulate(site, power=False, shift=bool(shared)).filter(pt, shared)
+    filtered = tabulate(site, power=False, shift=bool(shared)).filter(pt, shared, Blend())
     apart = np.maximum(site.days[:, None] - site.days, 0)[..., None]
 
     def part(a: Value, b: Value, sigma: Value, rates: Rates) -> tuple[Value, Value]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from cqbayes.components.component import Value
 from cqbayes.errors import InputError
-from cqbayes.theory.arrays import Value, is_symbolic
+from cqbayes.theory.arrays import is_symbolic
 
 
 def leaves(model: Any) -> list[Value]:

@@ -7,14 +7,14 @@ from types import ModuleType
 
 import numpy as np
 
+from cqbayes.components.component import Parameters, Value
+from cqbayes.components.power import response
+from cqbayes.machine_code import kernel
 from cqbayes.records.hydrograph import Hydrograph, autocovariance
-from cqbayes.theory.arrays import Value, as_array
-from cqbayes.theory.parameters import Parameters
-from cqbayes.theory.semiseparable import kernel
 
 LEAST_OFFSET = 1e-3  # of mean flow, always added before a power is taken, so zero flow is allowed
 SHIFT_KNOTS = 8  # on each side of zero
-_LONGEST_SHIFT = 4.0  # days
+LONGEST_SHIFT = 4.0  # days
 _FLOW_KNOTS = 11
 
 
@@ -24,16 +24,9 @@ def spline(xp: ModuleType, x: Value) -> Value:
     return (xp.maximum(2 - x, 0.0) ** 3 - 4 * xp.maximum(1 - x, 0.0) ** 3) / 6
 
 
-def _power(xp: ModuleType, p: Parameters, log_flow: Value) -> Value:
-    power, offset = as_array(xp, p["power"])[..., None], as_array(xp, p["power_offset"])[..., None]
-    # The offset is where dilution sets in. For a positive power it would duplicate a.
-    diluting = xp.minimum(power, 0.0) ** 2
-    return xp.exp(power * xp.log(xp.exp(log_flow) + offset * diluting / (diluting + 0.01)))
-
-
 def power_coefficients(xp: ModuleType, p: Parameters, knots: Value, basis_means: Value) -> Value:
     """The driver as a sum of ``Driver.basis``, with a mean of one. ``knots`` has one extra at each end."""
-    exact = _power(xp, p, knots)
+    exact = response(xp, p, knots)
     # Undo the splines' smoothing in a way that is exact for a pure power and never negative.
     sharp = exact[..., 1:-1] ** 2 * 6 / (exact[..., :-2] + 4 * exact[..., 1:-1] + exact[..., 2:])
     return sharp / (sharp * basis_means).sum(axis=-1, keepdims=True)
@@ -41,7 +34,7 @@ def power_coefficients(xp: ModuleType, p: Parameters, knots: Value, basis_means:
 
 @dataclass(frozen=True, eq=False)
 class Driver:
-    """X = (Q/Q̄)^power, with an offset for dilution, scaled to a mean of Q̄ so that b keeps its unit.
+    """X: discharge, or a power of it, scaled to a mean of Q̄ so that b keeps its unit.
 
     Before the record, and in its long gaps, X stands at that mean.
     """
@@ -83,7 +76,7 @@ class Driver:
     @cached_property
     def shift_step(self) -> float:
         """Days between the knots of the shift: half a cell, or a whole number of cells."""
-        cells = min(self.flood_duration, _LONGEST_SHIFT) / SHIFT_KNOTS / self.hydrograph.step
+        cells = min(self.flood_duration, LONGEST_SHIFT) / SHIFT_KNOTS / self.hydrograph.step
         return self.hydrograph.step * (round(cells) if cells > 0.75 else 0.5)
 
     @property
@@ -96,8 +89,8 @@ class Driver:
         if "power" in p and flow is None:
             x = self.mean * (self.basis @ power_coefficients(np, p, self.knots, self.basis_means))
         elif "power" in p:
-            own = np.nanmean(_power(np, p, self._log_flow))
-            x = self.mean * _power(np, p, np.log(x / self.mean + LEAST_OFFSET)) / own
+            own = np.nanmean(response(np, p, self._log_flow))
+            x = self.mean * response(np, p, np.log(x / self.mean + LEAST_OFFSET)) / own
         return np.nan_to_num(x, nan=self.mean)
 
     def shifted(self, p: Parameters, flow: np.ndarray | None = None) -> tuple[np.ndarray, float]:

@@ -1,15 +1,14 @@
 """The filtered driver at the sample times, tabulated once, so a likelihood never revisits the hydrograph."""
 
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cqbayes.theory.arrays import Value
+from cqbayes.components.component import Parameters, Value
+from cqbayes.machine_code import kernel
 from cqbayes.theory.conditional import Filter
 from cqbayes.theory.driver import SHIFT_KNOTS, power_coefficients, recent_mean, spline
-from cqbayes.theory.parameters import Parameters
-from cqbayes.theory.semiseparable import kernel
 from cqbayes.theory.site import Site
 
 _STEP = np.log(2)  # so that 2R is the next node
@@ -49,19 +48,14 @@ class FilterTable(NamedTuple):
     mean_flow: Value
     shift_step: Value
 
-    def filter(self, xp: ModuleType, p: Parameters) -> Filter:
+    def filter(self, xp: ModuleType, p: Parameters, blender: Any = None) -> Filter:
+        """For tensors, ``blender`` is ``ops.Blend()``."""
         weights = xp.ones(1)
         if "power" in p:
             weights = self.mean_flow * power_coefficients(xp, p, self.knots, self.basis_means)
         if "shift" in p:
             weights = (spline(xp, p["shift"] / self.shift_step - _SHIFTS)[:, None] * weights).ravel()
-        if xp is np:
-            table = blend(weights, self.values)
-        else:
-            from cqbayes.theory.ops import Blend
-
-            table = Blend()(weights, self.values)
-        table = table.reshape((-1, RATES.size))
+        table = (blender or blend)(weights, self.values).reshape((-1, RATES.size))
 
         def filtered(rates: Value) -> tuple[Value, Value]:
             matrix = interpolation(xp, rates)

@@ -1,6 +1,6 @@
 """Positive distributions with a given mean and variance, and their normal scores.
 
-Both work on x = ln(value/mean), with ``spread`` the squared coefficient of variation.
+They work on x = ln(value/mean), with ``spread`` the squared coefficient of variation.
 """
 
 from dataclasses import dataclass, replace
@@ -10,7 +10,8 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from cqbayes.theory.arrays import Value
+from cqbayes.components.component import Value
+from cqbayes.components.flexible_marginal import Flexible
 
 
 def _signed_root(xp: ModuleType, x: Value) -> tuple[Value, Value]:
@@ -27,16 +28,13 @@ _ROOTS, _CORRECTIONS = _signed_root(np, _LOG_RATIOS)
 
 
 @dataclass(frozen=True)
-class _Family:
+class Gamma:
+    """The law of M under steady flow."""
+
     spread: Value
 
     def at(self, points: np.ndarray) -> Self:
         return replace(self, spread=self.spread[points])
-
-
-@dataclass(frozen=True)
-class Gamma(_Family):
-    """The law of M under steady flow."""
 
     def scores(self, xp: ModuleType, x: Value) -> tuple[Value, Value]:
         """The normal score z, and ln(dz/dx).
@@ -57,32 +55,6 @@ class Gamma(_Family):
         for _ in range(3):
             root = start - self.spread * np.interp(root, _ROOTS, _CORRECTIONS)
         return np.interp(root, _ROOTS, _LOG_RATIOS)
-
-
-@dataclass(frozen=True)
-class Flexible(_Family):
-    """Lognormal at ``symmetry`` 0, close to gamma at 1/3, and close to normal at 1.
-
-    (1 − symmetry)·ln y + symmetry·(y − 1) is normal, where y is the value over its median.
-    Mean and variance are exact for the lognormal, and right to first order in ``spread`` otherwise.
-    """
-
-    symmetry: Value
-
-    def scores(self, xp: ModuleType, x: Value) -> tuple[Value, Value]:
-        """The normal score z, and ln(dz/dx)."""
-        variance = xp.log1p(self.spread)
-        x = x + (1 - self.symmetry) * variance / 2
-        rise = self.symmetry * xp.expm1(x)
-        return ((1 - self.symmetry) * x + rise) / xp.sqrt(variance), xp.log1p(rise) - xp.log(variance) / 2
-
-    def log_ratios(self, z: np.ndarray) -> np.ndarray:
-        """The inverse of ``scores``, by Wright's ω, the root of ω + ln ω = u."""
-        variance = np.log1p(self.spread)
-        symmetry = np.clip(self.symmetry, 1e-12, 1 - 1e-6)
-        target = (z * np.sqrt(variance) + symmetry) / (1 - symmetry)
-        x = target - special.wrightomega(target + np.log(symmetry / (1 - symmetry)))
-        return x - (1 - symmetry) * variance / 2
 
 
 type Marginal = Gamma | Flexible

@@ -10,10 +10,10 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.gradient import DisconnectedType, grad_not_implemented
 from pytensor.graph import Apply, Op
-from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_default_op_cache_key
 
+from cqbayes.components.component import Value
+from cqbayes.machine_code import register
 from cqbayes.theory import filter_table, semiseparable
-from cqbayes.theory.arrays import Value
 from cqbayes.theory.filter_table import blend, unblend
 from cqbayes.theory.semiseparable import Covariance, assemble, backward, disassemble, forward
 
@@ -42,9 +42,7 @@ class _Kernel(Op):
             cell[0] = result
 
 
-@register_funcify_default_op_cache_key(_Kernel)
-def _compile(op: _Kernel, node: Apply, **_: Any) -> tuple[Callable[..., Any], int]:
-    return numba_njit(op.run), _VERSION
+register(_Kernel, _VERSION)
 
 
 class Blend(_Kernel):

@@ -5,16 +5,13 @@
 A part of the model is present when its parameters are. Values are numbers, arrays of draws or tensors.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from cqbayes.theory.arrays import Value
-from cqbayes.theory.marginals import Flexible, Gamma, Marginal
+from cqbayes.components.component import Parameters, Value
+from cqbayes.components.flexible_marginal import Flexible
+from cqbayes.theory.marginals import Gamma, Marginal
 from cqbayes.theory.process import Discharge, Process
 from cqbayes.theory.rates import GammaRates, Rates, SingleRate
-
-type Parameters = Mapping[str, Value]
 
 
 def response_rates(p: Parameters) -> Rates:

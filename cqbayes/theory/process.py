@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from cqbayes.components.component import Value
 from cqbayes.errors import InputError
-from cqbayes.theory.arrays import Value, frozen, within
+from cqbayes.theory.arrays import frozen, within
 from cqbayes.theory.rates import GammaRates, Rates, SingleRate
 from cqbayes.theory.stationary import Moments
 

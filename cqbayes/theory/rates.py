@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cqbayes.theory.arrays import Value, as_array, softmax, within
+from cqbayes.components.component import Value
+from cqbayes.theory.arrays import as_array, softmax, within
 
 SHAPE_RANGE = (0.1, 40.0)
 SCALE_RANGE = (1e-4, 1e3)  # per day

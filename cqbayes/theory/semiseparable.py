@@ -9,13 +9,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from cqbayes.theory.arrays import Value
+from cqbayes.components.component import Value
+from cqbayes.machine_code import kernel
 
 OBSERVED, CENSORED, UNSEEN = 0, 1, 2
-_FAST = {"contract", "reassoc", "arcp", "nsz"}
-kernel = njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy", no_cfunc_wrapper=True)
 
 
 class Covariance(NamedTuple):

@@ -2,31 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from cqbayes.components.component import Design
+from cqbayes.components.slow_trend import cosines
 from cqbayes.errors import InputError
-from cqbayes.records.hydrograph import LONGEST_BRIDGE, Hydrograph
+from cqbayes.records.hydrograph import Hydrograph
 from cqbayes.records.record import MIN_SAMPLES, Record
-from cqbayes.theory.arrays import Value
 from cqbayes.theory.driver import LEAST_OFFSET, Driver
-from cqbayes.theory.season import Season, harmonics, spans_the_year
-from cqbayes.wording import count
+from cqbayes.theory.season import Season, harmonics
 
-TREND_TERMS = 6
 _FEWEST_DETECTED = 10
-
-
-class Design(NamedTuple):
-    """What the model needs of some sorted times, besides the driver."""
-
-    harmonics: Value
-    trend: Value  # cosines over the sampled period, smaller as they get quicker
-    gaps: Value  # days since the time before
-    flow_gaps: Value  # the same on a clock that runs with √Q
-    flow: Value  # over its geometric mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,44 +49,11 @@ class Site:
     @cached_property
     def time_resolution(self) -> float:
         """Days: the step of discharge, or a whole day if the samples state no time."""
-        return max(self.hydrograph.step, float(self._at_midnight.all()))
+        return max(self.hydrograph.step, float(self.at_midnight.all()))
 
     @property
-    def _at_midnight(self) -> np.ndarray:
+    def at_midnight(self) -> np.ndarray:
         return np.asarray(self.samples.index == self.samples.index.normalize())
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the model assumes of this record, beyond what its reader did."""
-        flow, notes = self.hydrograph, []
-        if flow.bridged:
-            notes.append(f"{flow.bridged * flow.step:.4g} days of discharge in short gaps are interpolated.")
-        if missing := np.isnan(flow.values).sum() * flow.step:
-            notes.append(
-                f"{missing:.4g} days lie in gaps of over {LONGEST_BRIDGE:g} days. Nothing is fitted or "
-                f"predicted there, which leaves out {count(self.left_out, 'sample')}."
-            )
-        if flow.step == 1 and flow.origin != flow.origin.normalize():
-            notes.append(
-                f"Each discharge value is taken as the mean of 24 hours centred on {flow.times[0]:%H:%M}. "
-                "If it stands for other hours, the lag is off by the difference."
-            )
-        if self.time_resolution > flow.step:
-            notes.append(
-                "The samples state no time of day and are taken at noon. Any error in that is in the lag."
-            )
-        elif 0.2 < self._at_midnight.mean() < 1:
-            notes.append(
-                f"{count(int(self._at_midnight.sum()), 'sample')} at 00:00 among others with times are "
-                "taken at midnight. If their time is unknown, set it to noon."
-            )
-        if not spans_the_year(self.sampled.harmonics):
-            notes.append("Part of the year is never sampled, so the seasonal cycle there is a guess.")
-        if self.censored.mean() > 0.2:
-            notes.append(
-                "The model-free lag and the test for a link to flow count non-detects at their limits."
-            )
-        return tuple(notes)
 
     @property
     def hydrograph(self) -> Hydrograph:
@@ -138,7 +94,6 @@ class Site:
         # The extra half second keeps moments that happen to be midnights from being read as plain dates.
         times = pd.DatetimeIndex(own.origin + pd.to_timedelta(np.round(days * 86400) + 0.5, unit="s"))
         progress = np.clip((days - self.days[0]) / max(self.days[-1] - self.days[0], own.step), 0, 1)
-        orders = np.arange(1, TREND_TERMS + 1)
         speed = np.nan_to_num(np.sqrt(flows) / np.nanmean(np.sqrt(own.values)), nan=1.0)
         speed = np.maximum(speed, 0.1)  # a dry spell does not stop the clock
         ticks = np.cumulative_sum(speed, include_initial=True) * own.step
@@ -147,7 +102,7 @@ class Site:
         typical = np.exp(np.log(own.values[own.values > 0] + least).mean())
         return Design(
             harmonics(times),
-            np.cos(np.pi * progress[:, None] * orders) / orders**1.5,
+            cosines(progress),
             np.diff(days, prepend=days[0]),
             np.diff(clock, prepend=clock[0]),
             np.nan_to_num((flows[own.cell(days)] + least) / typical, nan=1.0),

@@ -5,7 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cqbayes.theory.semiseparable import UNSEEN, Covariance, assemble, forward, kernel
+from cqbayes.machine_code import kernel
+from cqbayes.theory.semiseparable import UNSEEN, Covariance, assemble, forward
 
 
 class Terms(NamedTuple):

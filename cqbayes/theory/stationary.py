@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cqbayes.theory.arrays import Value, as_array, contract, without_gradient
+from cqbayes.components.component import Value
+from cqbayes.theory.arrays import as_array, contract, without_gradient
 from cqbayes.theory.rates import RECESSION_GRID, RESPONSE_GRID, Nodes
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ import pytest
 from records import following_flow, synthetic
 
 import cqbayes as cq
+from cqbayes.diagnostics.assumptions import assumptions
 from cqbayes.river.prediction import extrapolated
 from cqbayes.river.sample_lag import sample_lag
 from cqbayes.theory.site import Site
@@ -120,7 +121,10 @@ def test_summer_samples_keep_a_sane_level_and_winter_is_extrapolated():
     record = synthetic(years=10)
     summer = record.concentration[record.concentration.index.month.isin([6, 7, 8])]
     site = Site.of(cq.Record(record.discharge, summer))
-    assert site.season.level == pytest.approx(summer.median(), rel=0.4) and "never sampled" in site.notes[0]
+    assert (
+        site.season.level == pytest.approx(summer.median(), rel=0.4)
+        and "never sampled" in assumptions(site)[0]
+    )
     winter = site.hydrograph.days(pd.date_range("1995-01-01", "1995-01-31"))
     assert extrapolated(site, winter).all() and not extrapolated(site, site.days).any()
 

@@ -6,9 +6,11 @@ from hypothesis import strategies as st
 from records import PAPER, RIVER, synthetic
 
 import cqbayes as cq
+from cqbayes.components.catalogue import log_factor
+from cqbayes.diagnostics.assumptions import assumptions
 from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.samples import replicate
-from cqbayes.theory.conditional import components, exact_filter, log_factor
+from cqbayes.theory.conditional import components, exact_filter
 from cqbayes.theory.filter_table import tabulate
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
@@ -97,7 +99,7 @@ def test_zero_flow_and_long_gaps():
     flow.iloc[50:60] = 0
     site = Site.of(cq.Record(flow.drop(flow.index[100:140]), record.concentration))
     assert len(site.samples) == len(record.concentration) - 10
-    assert "40 days" in site.notes[0] and "10 samples" in site.notes[0]
+    assert "40 days" in assumptions(site)[0] and "10 samples" in assumptions(site)[0]
     diluting = site.driver.values(RIVER | {"power": -1.0})
     assert np.isfinite(diluting).all() and diluting.argmax() == 50
     np.testing.assert_allclose(diluting[100:140], site.driver.mean)

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from cqbayes.theory.marginals import Flexible, Gamma
+from cqbayes.components.flexible_marginal import Flexible
+from cqbayes.theory.marginals import Gamma
 from cqbayes.theory.ops import sequential_log_densities
 from cqbayes.theory.semiseparable import CENSORED, OBSERVED, UNSEEN, Covariance
 from cqbayes.theory.smoother import Filtered, terms_of

@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from cqbayes.components.catalogue import log_factor
 from cqbayes.errors import InputError
 from cqbayes.records.hydrograph import DAY, instants
 from cqbayes.records.record import align
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
 from cqbayes.reporting.subject import Subject
-from cqbayes.theory.conditional import log_factor
 from cqbayes.theory.parameters import select
 
 _WINDOW = 730  # cells shown by default: two years of daily flow

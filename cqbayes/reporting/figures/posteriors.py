@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.ndimage import gaussian_filter1d
 
-from cqbayes.diagnostics.summary import _UNITS
+from cqbayes.components.catalogue import PARAMETERS
 from cqbayes.errors import InputError
 from cqbayes.model.priors import unknown_name
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import Estimate
 from cqbayes.reporting.subject import Subject
-from cqbayes.sampling.posterior import scalars
+from cqbayes.sampling.chains import scalars
 
 _BINS = 400
 
@@ -88,7 +88,7 @@ def _draws(fit: Subject, parameter: str) -> np.ndarray:
 
 
 def _label(parameter: str) -> str:
-    unit = _UNITS.get(parameter, "-")
+    unit = PARAMETERS[parameter].unit if parameter in PARAMETERS else "-"
     return parameter if unit == "-" else f"{parameter} ({unit})"
 
 

@@ -6,10 +6,10 @@ from scipy import integrate
 
 import cqbayes as cq
 from cqbayes.discharge.recession import recession_draws
+from cqbayes.model.misfit import misfit
 from cqbayes.model.stationary_likelihood import expectation_tables, expected_statistics
 from cqbayes.model.statistics import Pairs, Statistics, running_totals, stack
 from cqbayes.records.hydrograph import Hydrograph
-from cqbayes.sampling.calibration import misfit
 from cqbayes.simulation.hydrographs import discharge_paths
 from cqbayes.simulation.samples import replicate
 from cqbayes.theory.driver import Driver

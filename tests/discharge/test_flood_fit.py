@@ -1,17 +1,15 @@
-import os
-
 import numpy as np
 import pandas as pd
 import pytest
-from pytensor.compile.mode import Mode
 
+import cqbayes as cq
 from cqbayes.discharge.flood_estimate import two_step_estimate
-from cqbayes.discharge.flood_fit import fit_discharge, flood_draws, pymc_model
-from cqbayes.discharge.flood_likelihood import PRIOR_MEAN, PRIOR_SD, FloodLikelihood
+from cqbayes.discharge.flood_fit import fit_discharge, flood_draws, with_recession
+from cqbayes.discharge.flood_likelihood import PRIOR_SD
 from cqbayes.errors import InputError
 from cqbayes.records.hydrograph import Hydrograph
 from cqbayes.simulation.hydrographs import discharge_paths
-from cqbayes.theory.floods import flood_model
+from cqbayes.theory.floods import averaged_moments, flood_model
 
 TRUTH = flood_model(10.0, 150.0, 3.0, 0.3, 0.3)
 
@@ -66,21 +64,14 @@ def test_floods_that_rise_slowly_are_a_misfit_that_keeps_the_mean():
     assert 0.7 * flow.mean() < table.loc["mean", "lower"] < flow.mean() < table.loc["mean", "upper"]
 
 
-def test_the_pymc_model_has_the_density_that_the_quick_fit_samples():
-    likelihood = FloodLikelihood.calibrated(series(400).to_numpy(), np.random.SeedSequence(1))
-    model = pymc_model(likelihood)
-    logp = model.compile_fn(model.logp(jacobian=False), mode=Mode("py", None))
-    variable, points = model["log"], [PRIOR_MEAN, likelihood.laplace()[0]]
-    forward = model.rvs_to_transforms[variable].forward
-    found = [
-        logp({"log_interval__": forward(p, *variable.owner.inputs).eval(mode=Mode("py", None))})
-        for p in points
-    ]
-    expected = [-(likelihood.all_residuals(point) ** 2).sum() / 2 for point in points]
-    assert np.diff(found) == pytest.approx(np.diff(expected))
+def test_another_recession_keeps_the_mean_and_variance_of_daily_flow():
+    floods = cq.published("TN").floods
+    changed = with_recession(floods, cq.GammaRates(3.0, 0.05))
+    assert (changed.alpha, changed.beta, changed.a3) == (4.0, 0.05, floods.a3)
+    before, after = (averaged_moments(model, 1.0, np.array([1]))[0][:2] for model in (floods, changed))
+    assert after == pytest.approx(before) and changed.variance() < 0.85 * floods.variance()
 
 
-@pytest.mark.skipif(not os.environ.get("CQBAYES_SLOW"), reason="compiles for a minute: set CQBAYES_SLOW=1")
 def test_nuts_agrees_with_the_quick_fit(gappy, quick):
     fit = fit_discharge(gappy, random_seed=1, progress=False)
     ours, theirs = fit.summary(), quick.summary()

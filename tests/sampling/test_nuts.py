@@ -6,7 +6,7 @@ import pytest
 
 from cqbayes.sampling import nuts
 from cqbayes.sampling.approximation import Mode
-from cqbayes.sampling.posterior import diagnostics, sampling_faults, to_dataset
+from cqbayes.sampling.chains import diagnostics, sampling_faults, to_dataset
 
 COVARIANCE = np.array([[9.0, 2.7, 0.0], [2.7, 1.0, 0.0], [0.0, 0.0, 0.04]])
 PRECISION = np.linalg.inv(COVARIANCE)
@@ -22,7 +22,12 @@ def described(points):
 
 def run(density, draws, size=3, seed=1, **options):
     mode, rng = Mode(np.zeros(size), np.eye(size)), np.random.default_rng(seed)
-    return nuts.sample(density, mode, described, draws, rng, lambda *_: None, **options)
+    groups, _ = nuts.sample(
+        density, mode, lambda x: {"posterior": described(x)}, draws, rng, lambda *_: None, **options
+    )
+    return groups["posterior"].to_dataarray().transpose("chain", "draw", ...).to_numpy(), groups[
+        "sample_stats"
+    ]
 
 
 def test_too_few_draws_are_extended_until_they_converge():

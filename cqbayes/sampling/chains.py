@@ -1,22 +1,13 @@
-"""Draws of every parameter, and the checks of their convergence."""
-
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+"""Draws as labelled chains, and the checks of their convergence."""
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.stats import rankdata
 
-from cqbayes.model.specification import Model
-from cqbayes.theory import parameters
-from cqbayes.theory.process import Process
-from cqbayes.theory.site import Site
+from cqbayes.components.catalogue import PARAMETERS
 
 CHAINS = 4
 MAX_R_HAT, MIN_ESS, MAX_DIVERGENT = 1.01, 400, 0.005
-_TERMS = {"season": ["sin1", "cos1", "sin2", "cos2"], "trend": [1, 2, 3, 4, 5, 6]}
 
 
 def to_dataset(values: dict[str, np.ndarray], chains: int) -> xr.Dataset:
@@ -29,7 +20,11 @@ def to_dataset(values: dict[str, np.ndarray], chains: int) -> xr.Dataset:
         for name, array in values.items()
     }
     draws = len(next(iter(values.values()))) // chains
-    terms = {f"{name}_term": labels for name, labels in _TERMS.items() if np.ndim(values.get(name, 0)) == 2}
+    terms = {
+        f"{name}_term": list(p.terms)
+        for name, p in PARAMETERS.items()
+        if p.terms and np.ndim(values.get(name, 0)) == 2
+    }
     return xr.Dataset(data, {"chain": np.arange(chains), "draw": np.arange(draws), **terms})
 
 
@@ -68,37 +63,3 @@ def sampling_faults(table: pd.DataFrame, stats: xr.Dataset | None = None) -> lis
     if stats is not None and float(stats["diverging"].mean()) > MAX_DIVERGENT:
         faults.append(f"{int(stats['diverging'].sum())} of {stats['diverging'].size} draws diverged")
     return faults
-
-
-@dataclass(frozen=True, eq=False)
-class Posterior:
-    """A site, a model, and draws of its parameters: what every analysis starts from."""
-
-    site: Site
-    model: Model
-    dataset: xr.Dataset
-
-    @cached_property
-    def draws(self) -> dict[str, np.ndarray]:
-        """Each parameter with the draws on its first axis, chain after chain."""
-        return {
-            str(name): x.to_numpy().reshape(-1, *x.shape[2:]) for name, x in self.dataset.data_vars.items()
-        }
-
-    @property
-    def size(self) -> int:
-        return len(self.draws["a"])
-
-    @cached_property
-    def process(self) -> Process:
-        return parameters.process(self.draws, self.site.driver.mean)
-
-    @property
-    def central(self) -> dict[str, Any]:
-        """The draw nearest to the medians. Unlike them, it is sure to lie on any ridge that the draws do."""
-        ranks = np.array([rankdata(x) for x in scalars(self.dataset).values()])
-        return parameters.select(self.draws, ((ranks - (self.size + 1) / 2) ** 2).sum(axis=0).argmin())
-
-    def spaced(self, count: int) -> list[dict[str, Any]]:
-        """``count`` single draws, evenly spread through the chains. They repeat if there are too few."""
-        return [parameters.select(self.draws, i) for i in np.arange(count) * self.size // count]
