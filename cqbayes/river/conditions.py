@@ -1,85 +1,189 @@
-"""The state of the river at any time, in the terms that a rating surface is built from."""
+"""The state of the river at each step, in the terms that the rating model is built from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import linalg
 
-from cqbayes.components.component import Design
-from cqbayes.records.hydrograph import YEAR
-from cqbayes.theory.driver import recent_mean, spline
-from cqbayes.theory.site import Site
+from cqbayes.records.hydrograph import YEAR, Hydrograph
+from cqbayes.theory.driver import LEAST_OFFSET, Driver, recent_mean
 
-_FINE, _BROAD = 0.7, 1.5  # between the knots of splines, in sds of ln Q
+_LEVELLING = 0.97  # the quantile of flow at which Q/(1 + Q/Q*) has fallen to half of Q
+_BOUND = 2.0  # in sds: measures of flow saturate here, so that no flood or drought is extrapolated to
+_CURVE_KNOTS, _CURVE_LENGTH = 10, 1.5  # the C–Q curve can turn within this many sds of ln Q
+_BROAD_KNOTS, _BROAD_LENGTH = np.array([-1.5, -0.3, 0.8, 1.8]), 2.0  # for products, which data fix less well
+_PASTS = 5  # means of recent flow, over times from about a step to a year
+_PAST_POWER = 0.7  # of flow in those means: floods flush a catchment more than their logarithm would
+_QUICK_MEASURES = 4  # the first of the history, which tell the rising limb from the falling one
+_WEEKS = 3  # which of the means tells wet weeks from dry ones
+_BEND_SPACING, _MOST_BENDS, _BEND_MEMORY = 2.5, 12, 12.0  # years, a count, years
+_BEYOND = np.array([2.0, 6.0, 18.0])  # years outside the sampled period at which the trend can still bend
+_SLOWEST_CLOCK = 0.1  # of its usual speed: a dry spell does not stop it
+_LESSER = 0.5  # the weight of a second harmonic or a straight trend within a family that it shares
+
+
+class Family(NamedTuple):
+    """Terms that share a prior size: the product of each left column with each right one."""
+
+    left: np.ndarray
+    right: np.ndarray
+    slow: bool = False  # whether the left columns are functions of the date alone
+
+    @property
+    def size(self) -> int:
+        return self.left.shape[1] * self.right.shape[1]
+
+
+class Part(NamedTuple):
+    """A part of the noise. It forgets as its ``clock`` (days) advances."""
+
+    clock: np.ndarray
+    weight: np.ndarray
+    pace: int  # 1 if quick and −1 if slow, where its size follows the river's state; otherwise 0
 
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """Arrays of (times, terms), each of order one and scaled by the whole hydrograph, not by these times."""
+    """Arrays with a row for each cell of ``flow``. Each column is of order one, and bounded."""
 
-    fine_flow: np.ndarray  # splines of ln Q
-    flow: np.ndarray  # fewer and broader ones
-    history: np.ndarray  # the coming and the latest rise of ln Q, then how wet ever longer pasts were
-    season: np.ndarray
-    trend: np.ndarray
+    flow: Hydrograph
+    families: dict[str, Family]
+    parts: dict[str, Part]
+    states: dict[str, np.ndarray]  # what the size of the noise may follow
 
     @classmethod
-    def of(cls, site: Site, days: np.ndarray, design: Design) -> Self:
-        flow, duration = site.hydrograph, site.driver.flood_duration
-        logs = site.driver._log_flow
-        x = np.nan_to_num((logs - np.nanmean(logs)) / np.nanstd(logs))
-        rates = 1 / np.array([duration / 4, duration, 4 * duration, 100 + 4 * duration, YEAR])
-        reach = max(round(duration / 6 / flow.step), 1) * flow.step
-
-        def changes(times: np.ndarray) -> np.ndarray:
-            before, now, after = (x[flow.cell(times + move)] for move in (-reach, 0, reach))
-            means = np.column_stack([now, recent_mean(x, flow.step, 0.0, rates, times)])
-            return np.column_stack([after - now, now - before, -np.diff(means)])
-
-        def splines(width: float) -> np.ndarray:
-            knots = np.arange(np.floor(x.min() / width) - 1, np.ceil(x.max() / width) + 2)
-            return spline(np, x[flow.cell(days), None] / width - knots)
-
-        typical = changes(flow.centres).std(axis=0) + 1e-12
-        history = 2 * np.tanh(changes(days) / typical / 2)  # bounded, so that no flood is extrapolated to
-        season = design.harmonics * [1, 1, 0.6, 0.6]
-        return cls(splines(_FINE), splines(_BROAD), history, season, design.trend)
-
-    @property
-    def families(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """The terms of a family are the products of every left column with every right one."""
-        return [
-            (self.fine_flow, np.ones((len(self.flow), 1))),
-            (self.flow, self.season),
-            (self.flow, self.history),
-            (self.flow, self.trend),
-            (self.history, self.season[:, :2]),
-            (self.history, self.history),
-            (self.season, self.trend),
-        ]
+    def of(cls, flow: Hydrograph, first: float, last: float) -> Self:
+        """``first`` and ``last`` are the days of the sampled period."""
+        q = np.nan_to_num(flow.values / np.nanmean(flow.values), nan=1.0) + LEAST_OFFSET
+        x = _standard(np.log(q / (1 + q / np.quantile(q, _LEVELLING))))
+        x = np.where(x < -_BOUND, np.tanh(x + _BOUND) - _BOUND, x)
+        one, line = np.ones((q.size, 1)), x[:, None]
+        curve = _centred(_smooth(x, np.linspace(x.min(), x.max(), _CURVE_KNOTS), _CURVE_LENGTH))
+        broad = _centred(_smooth(x, _BROAD_KNOTS, _BROAD_LENGTH))
+        annual, half, third, quarter = _waves(flow)
+        season = np.hstack([annual, _LESSER * half])
+        changes, means = _recent(flow, q)
+        history = _standard(np.hstack([changes, -np.diff(means)]))
+        history = _standard(np.tanh(history / _BOUND))
+        decades, bends = _trend(flow.centres / YEAR, first / YEAR, last / YEAR)
+        families = {
+            "level": Family(one, one),
+            "slope": Family(line, one),
+            "curve": Family(curve, one),
+            "season": Family(season, one),
+            "short_season": Family(np.hstack([third, _LESSER * quarter]) / np.sqrt(2), one),
+            "rise": Family(history[:, :_QUICK_MEASURES], one),
+            "wetness": Family(history[:, _QUICK_MEASURES:], one),
+            "flow_by_season": Family(broad, season),
+            "flow_by_history": Family(broad, history),
+            "history_by_season": Family(history, annual),
+            "line": Family(decades, one, slow=True),
+            "line_by_flow": Family(decades, broad, slow=True),
+            "bend": Family(bends, one, slow=True),
+            "bend_by_flow": Family(bends, line, slow=True),
+            "trend_by_season": Family(np.hstack([bends, _LESSER * decades]), annual, slow=True),
+        }
+        # What flow does not explain changes fastest in floods, so some clocks run with √Q.
+        flowing = np.cumsum(np.maximum(np.sqrt(q) / np.sqrt(q).mean(), _SLOWEST_CLOCK)) * flow.step
+        parts = {
+            "day": Part(flow.centres, one[:, 0], 1),
+            "flood": Part(flowing, one[:, 0], 1),
+            "week": Part(flowing, one[:, 0], -1),
+            "year": Part(flow.centres, one[:, 0], 0),
+            "slope": Part(flow.centres, x, 0),
+        }
+        speed = np.abs(changes) @ [_LESSER, 1]
+        states = {
+            "flow": _standard(np.log(q))[:, None],
+            "rise": _BOUND * history[:, 2:3],
+            "change": speed[:, None] / (speed.mean() + 1e-12),
+            "wetness": _standard(means[:, [_WEEKS]]),
+        }
+        states = {name: _standard(np.tanh(state / _BOUND)) for name, state in states.items()}
+        return cls(flow, families, parts, states | {"season": annual})
 
     @cached_property
     def family(self) -> np.ndarray:
         """The family of each term."""
-        sizes = [left.shape[1] * right.shape[1] for left, right in self.families]
-        return np.repeat(np.arange(len(sizes)), sizes)
-
-    def terms(self) -> np.ndarray:
-        """(terms, times)."""
-        products = (left.T[:, None] * right.T for left, right in self.families)
-        return np.vstack([product.reshape(-1, len(self.flow)) for product in products])
-
-    def surface(self, coefficients: np.ndarray) -> np.ndarray:
-        """coefficients @ terms(), without the memory that the terms would take."""
-        total = np.zeros(len(self.flow))
-        for index, (left, right) in enumerate(self.families):
-            matrix = coefficients[self.family == index].reshape(left.shape[1], -1)
-            total += np.einsum("ij,ij->i", left @ matrix, right)
-        return total
+        return np.repeat(np.arange(len(self.families)), [family.size for family in self.families.values()])
 
     @cached_property
-    def noise_terms(self) -> np.ndarray:
-        """What the size of the noise may follow: flow, how fast it changes, and which way."""
-        speed = 0.4 * (np.abs(self.history[:, 1]) - 0.6)
-        return np.column_stack([np.ones_like(speed), self.flow, speed, 0.3 * self.history[:, 1:4]])
+    def terms(self) -> np.ndarray:
+        """(cells, terms). The surface is this times its coefficients."""
+        terms = np.empty((self.flow.values.size, self.family.size))
+        for index, (left, right, _) in enumerate(self.families.values()):
+            start, end = np.searchsorted(self.family, [index, index + 1])
+            terms[:, start:end] = (left[:, :, None] * right[:, None]).reshape(len(left), -1)
+        return terms
+
+    def held_at(self, dates: np.ndarray, coefficients: np.ndarray, cells: np.ndarray) -> Iterator[np.ndarray]:
+        """The surface at ``cells``, (cells, columns), with the trend held at each of the cells ``dates``."""
+        families = list(self.families.values())
+        slow = np.array([family.slow for family in families])
+        rest = (self.terms @ (coefficients * ~slow[self.family, None]))[cells]
+        rights = np.hstack([family.right[cells] for family in families if family.slow])
+        held = [
+            (f.left[dates] @ coefficients[self.family == index].reshape(f.left.shape[1], -1))
+            for index, f in enumerate(families)
+            if f.slow
+        ]
+        return (rest + rights @ row.reshape(rights.shape[1], -1) for row in np.hstack(held))
+
+
+def _centred(values: np.ndarray) -> np.ndarray:
+    return values - values.mean(axis=0)
+
+
+def _standard(values: np.ndarray) -> np.ndarray:
+    return _centred(values) / (values.std(axis=0) + 1e-12)
+
+
+def _basis(among: np.ndarray, between: np.ndarray) -> np.ndarray:
+    """Columns whose sum, with standard normal weights, is a Gaussian process through some knots.
+
+    ``among`` is the knots' covariance, and ``between`` theirs with the points.
+    """
+    root = np.linalg.cholesky(among + 1e-8 * np.eye(len(among)))
+    return np.ascontiguousarray(linalg.solve_triangular(root, between, lower=True).T)
+
+
+def _smooth(x: np.ndarray, knots: np.ndarray, length: float) -> np.ndarray:
+    """With the Matérn 3/2 covariance."""
+    distances = (np.sqrt(3) / length * np.abs(knots[:, None] - to) for to in (knots, x))
+    return _basis(*((1 + distance) * np.exp(-distance) for distance in distances))
+
+
+def _trend(years: np.ndarray, first: float, last: float) -> tuple[np.ndarray, np.ndarray]:
+    """A straight line, flat outside the sampled period, and bends, which grow less sure there."""
+    inside = np.linspace(first, last, int(np.clip((last - first) / _BEND_SPACING, 2, _MOST_BENDS)) + 1)
+    reached = np.concatenate([[1.0], _BEYOND[:-1]])
+    before, after = first - _BEYOND[first - reached > years[0]], last + _BEYOND[last + reached < years[-1]]
+    knots = np.concatenate([inside, before, after])
+    bends = _basis(*(np.exp(-np.abs(knots[:, None] - to) / _BEND_MEMORY) for to in (knots, years)))
+    sampled = np.searchsorted(years, [first, last]).clip(1, years.size - 1)
+    decades = (np.clip(years, first, last) - (first + last) / 2) / 10
+    return decades[:, None], bends - bends[sampled[0] - 1 : sampled[1] + 1].mean(axis=0)
+
+
+def _waves(flow: Hydrograph) -> list[np.ndarray]:
+    """Four harmonics with unit variance. Each year is one whole turn, so leap days shift no season."""
+    times = flow.times
+    days = times.day_of_year - 1 + (times.hour / 24 if flow.step < 1 else 0.5)
+    angle = 2 * np.pi * np.asarray(days / (365 + times.is_leap_year))
+    return [np.sqrt(2) * np.column_stack([np.sin(k * angle), np.cos(k * angle)]) for k in (1, 2, 3, 4)]
+
+
+def _recent(flow: Hydrograph, q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The coming and the latest rise of ln Q; and ln Q beside its means over ever longer pasts."""
+    reach = max(round(min(Driver(flow).flood_duration / 4, 1.0) / flow.step), 1)
+    logs = np.pad(np.log(q), reach, mode="edge")
+    now = logs[reach:-reach]
+    rates, powers = 1 / np.geomspace(1.5 * reach * flow.step, YEAR, _PASTS), q**_PAST_POWER
+    means = recent_mean(powers, flow.step, powers.mean(), rates, flow.centres + flow.step / 2)
+    return (
+        np.column_stack([logs[2 * reach :] - now, now - logs[: -2 * reach]]),
+        np.column_stack([now, np.log(means) / _PAST_POWER]),
+    )

@@ -1,93 +1,99 @@
 """Totals over months and years: loads, and time above a threshold.
 
-Intervals come from summing whole paths that pass through the samples, since errors on
-neighbouring days are far from independent.
+Intervals come from summing whole paths, since errors on neighbouring days are far from independent.
 """
-
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from cqbayes.errors import InputError
-from cqbayes.model.posterior import Posterior
-from cqbayes.records.hydrograph import DAY
-from cqbayes.river.prediction import Predictor, extrapolated
-from cqbayes.simulation.batches import for_each_path
-
-type Period = Literal["month", "year", "water_year"]
+from cqbayes.records.hydrograph import YEAR
+from cqbayes.river.paths import Paths, interval, sampled_period
+from cqbayes.river.periods import Grouping, Periods
+from cqbayes.river.prediction import extrapolated
 
 KILOGRAMS = 86.4  # in a day at 1 mg/L and 1 m³/s
-_MONTHS = ("DEC", "JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV")
+_WHOLE = 1 - 1e-9
+_MOSTLY_SAMPLED = 0.5  # the share of a year that must lie in the sampled period, for the mean load
 
 
-@dataclass(frozen=True)
-class Grouping:
-    period: Period
-    first_month: int  # of the water year
-    ci_prob: float
-
-    def __post_init__(self) -> None:
-        if self.period not in ("month", "year", "water_year"):
-            raise InputError(f"period is {self.period!r}: give 'month', 'year' or 'water_year'.")
-        if self.first_month not in range(1, 13):
-            raise InputError(f"water_year_start is {self.first_month!r}: give a month from 1 to 12.")
-
-    @property
-    def frequency(self) -> str:
-        last = _MONTHS[int(self.first_month) - 1 if self.period == "water_year" else 0]
-        return "M" if self.period == "month" else f"Y-{last}"
+def load_draws(paths: Paths, periods: Periods) -> np.ndarray:
+    """(paths, periods), in kg."""
+    return KILOGRAMS * paths.measure(lambda c: periods.sums(c * periods.flow.values))
 
 
-def monthly_totals(
-    predictor: Predictor,
-    rate: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    count: int,
-    seed: np.random.SeedSequence,
-) -> pd.DataFrame:
-    """The integral over days of rate(concentration, discharge): a row a month, a column a path."""
-    flow = predictor.posterior.site.hydrograph
-    known = np.isfinite(flow.values)
-    month, months = pd.factorize(flow.times.to_period("M"))
-    path = predictor.paths(flow.centres[known], count)
-    totals = np.empty((len(months), count))
-
-    def one_path(column: int, rng: np.random.Generator) -> None:
-        values = rate(path(column, rng), flow.values[known])
-        totals[:, column] = np.bincount(month[known], values * flow.step, len(months))
-
-    for_each_path(one_path, count, seed, 0, None)
-    return pd.DataFrame(totals, months)
-
-
-def by_period(
-    posterior: Posterior, totals: pd.DataFrame, grouping: Grouping
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The summary of each period, and the paths' totals behind it."""
-    period, frequency, ci_prob, flow = (
-        grouping.period,
-        grouping.frequency,
-        grouping.ci_prob,
-        posterior.site.hydrograph,
+def load_table(paths: Paths, grouping: Grouping, ci_prob: float) -> pd.DataFrame:
+    periods = Periods.of(grouping, paths.site.hydrograph)
+    table = _table(paths, periods, load_draws(paths, periods), ci_prob).assign(unit="kg")
+    above = _above_samples(paths)
+    both = paths.measure(
+        lambda c: np.stack([periods.sums(c * periods.flow.values * k) for k in (above, 1)], 1)
     )
-    paths = totals.groupby(totals.index.asfreq(frequency)).sum()
-    known = np.isfinite(flow.values)
-    cells = pd.DataFrame({"known": known, "beyond": known & extrapolated(posterior.site, flow.centres)})
-    days = cells.groupby(flow.times.to_period(frequency)).sum() * flow.step
-    start, end = paths.index.start_time, (paths.index + 1).start_time
-    covered = np.minimum(days["known"] / np.asarray((end - start) / DAY), 1.0)
-    paths = paths.where(covered > 0, axis=0)
-    lower, median, upper = np.quantile(paths, [(1 - ci_prob) / 2, 0.5, (1 + ci_prob) / 2], axis=1)
-    table = pd.DataFrame(
-        {"start": start, "end": end - DAY, "median": median, "mean": paths.mean(axis=1)}
-    ).assign(
-        lower=lower,
-        upper=upper,
-        covered=covered,
-        complete=covered > 1 - 1e-9,
-        extrapolated_days=days["beyond"],
+    with np.errstate(invalid="ignore"):  # a period with no flow has no share
+        return table.assign(above_sampled_flows=np.divide(*both.mean(axis=0)))
+
+
+def exceedance_table(paths: Paths, threshold: float, grouping: Grouping, ci_prob: float) -> pd.DataFrame:
+    """The probability is that of a look once a day, so that it does not grow as the time step shrinks."""
+    periods = Periods.of(grouping, paths.site.hydrograph)
+    table = _table(paths, periods, paths.measure(lambda c: periods.sums(c > threshold)), ci_prob)
+    per_day, size = round(1 / periods.flow.step), len(periods.labels)
+    slots = periods.codes * per_day + np.arange(periods.codes.size) % per_day
+
+    def found(c: np.ndarray) -> np.ndarray:
+        counts = [
+            np.bincount(slots[over], minlength=size * per_day) for over in (c > threshold) & (slots >= 0)
+        ]
+        return (np.reshape(counts, (len(c), size, per_day)) > 0).mean(axis=2)
+
+    chance = np.where(table["covered"] > 0, paths.measure(found).mean(axis=0), np.nan)
+    return table.assign(unit="days", probability=chance)
+
+
+def mean_load(paths: Paths, grouping: Grouping, ci_prob: float) -> pd.Series:
+    """kg a year, over the complete years of the sampled period."""
+    site, flow = paths.site, paths.site.hydrograph
+    periods, within = Periods.of(grouping, flow), sampled_period(site)
+    years = periods.table()
+    chosen = (years["covered"] > _WHOLE) & (periods.sums(within[None])[0] >= _MOSTLY_SAMPLED * years["days"])
+    if chosen.any():
+        draws = load_draws(paths, periods)[:, chosen].mean(axis=1)
+        first, last = periods.labels[chosen][[0, -1]]
+        lacking = last - first + 1 - chosen.sum()
+        remarks = [f"The mean leaves out {lacking} of these years, for gaps in discharge."] * bool(lacking)
+    else:
+        draws = KILOGRAMS * YEAR * paths.measure(lambda c: (c * flow.values)[:, within].mean(axis=1))
+        first, last = grouping.labels(flow.times[within])[[0, -1]]
+        remarks = ["No sampled year is complete, so this is the sampled period's rate, scaled to a year."]
+    result = pd.Series(interval(draws, ci_prob), name="kg a year")
+    result.attrs = {"years": (int(first), int(last)), "period": grouping.description, "remarks": remarks}
+    return result
+
+
+def share_above_samples(paths: Paths) -> float:
+    """The share of the whole record's load that passed at flows above any sampled."""
+    flow, above = np.nan_to_num(paths.site.hydrograph.values), _above_samples(paths)
+    return float(
+        np.median(paths.measure(lambda c: np.divide(*(np.nan_to_num(c) @ np.c_[flow * above, flow]).T)))
     )
-    table.index = paths.index = (paths.index if period == "month" else paths.index.year).rename(period)
-    return table, paths
+
+
+def _above_samples(paths: Paths) -> np.ndarray:
+    flow = paths.site.hydrograph
+    return flow.values > flow.at(paths.site.days).max()
+
+
+def _table(paths: Paths, periods: Periods, draws: np.ndarray, ci_prob: float) -> pd.DataFrame:
+    table = periods.table()
+    draws = np.where(table["covered"] > 0, draws, np.nan)
+    found = interval(draws, ci_prob)
+    table = table[["start", "end"]].assign(
+        median=found["median"],
+        mean=draws.mean(axis=0),
+        lower=found["lower"],
+        upper=found["upper"],
+        covered=table["covered"],
+        complete=table["covered"] > _WHOLE,
+        extrapolated_days=periods.sums(extrapolated(paths.site, periods.flow.centres)[None])[0],
+    )
+    table.attrs["period"] = periods.grouping.description
+    return table

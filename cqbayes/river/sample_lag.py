@@ -65,7 +65,7 @@ def sample_lag(site: Site, rng: np.random.Generator, ci_prob: float) -> SampleLa
     )
     resampled = rng.multinomial(len(blocks), np.full(len(blocks), 1 / len(blocks)), _RESAMPLES) @ blocks
     observed, tails = blocks.sum(axis=0), [(1 - ci_prob) / 2, (1 + ci_prob) / 2]
-    peaks = _peaks(lags, np.vstack([observed, resampled]) * (-1 if direction == "falls" else 1))
+    peaks = peak_lags(lags, np.vstack([observed, resampled]) * (-1 if direction == "falls" else 1))
     lower, upper = np.quantile(peaks[1:], tails)
     band = np.quantile(resampled, tails, axis=0)
     curve = pd.DataFrame(
@@ -77,7 +77,7 @@ def sample_lag(site: Site, rng: np.random.Generator, ci_prob: float) -> SampleLa
     )
 
 
-def _peaks(lags: np.ndarray, curves: np.ndarray) -> np.ndarray:
+def peak_lags(lags: np.ndarray, curves: np.ndarray) -> np.ndarray:
     """The top of a parabola through each curve's highest point and its neighbours."""
     top = curves.argmax(axis=1)
     inner = np.clip(top, 1, lags.size - 2)

@@ -1,13 +1,11 @@
 """The samples and the times to predict, in one sequence that the recursion can run along."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from cqbayes.components.component import Design, Parameters
-from cqbayes.river.conditions import Conditions
 from cqbayes.theory.conditional import Filter, Law, components, exact_filter, law
 from cqbayes.theory.semiseparable import UNSEEN
 from cqbayes.theory.site import Site
@@ -15,12 +13,11 @@ from cqbayes.theory.smoother import Terms, terms_of
 
 
 class Scored(NamedTuple):
-    """One draw's law along a timeline. The normal score of a point is ``offsets`` plus a zero-mean part."""
+    """One draw's law along a timeline."""
 
     law: Law
-    terms: Terms  # the covariance of that part
-    residuals: np.ndarray  # its value at the samples
-    offsets: np.ndarray
+    terms: Terms  # the covariance of the normal scores
+    residuals: np.ndarray  # those scores, at the samples
     log_slopes: np.ndarray  # ln d(score)/d(ln C), of the samples alone
 
 
@@ -45,19 +42,15 @@ class Timeline:
         targets = np.argsort(order)[site.days.size :]
         return cls(site, merged[order], site.design(merged[order]), log_values, status, targets)
 
-    @cached_property
-    def conditions(self) -> Conditions:
-        return Conditions.of(self.site, self.days, self.design)
-
     def scored(self, p: Parameters, filtered: Filter | None = None) -> Scored:
         found = law(np, p, components(np, p, filtered or exact_filter(self.site, p, self.days)), self.design)
         seen, scores = self.status != UNSEEN, np.zeros(self.days.size)
         scores[seen], log_slopes = found.marginal.at(seen).scores(
             np, (self.log_values - found.log_mean)[seen]
         )
-        return Scored(found, terms_of(found.correlation), scores, np.zeros_like(scores), log_slopes)
+        return Scored(found, terms_of(found.correlation), scores, log_slopes)
 
-    def log_concentrations(self, scored: Scored, residuals: np.ndarray) -> np.ndarray:
-        """At the targets, given their residuals on the last axis."""
-        ratios = scored.law.marginal.at(self.targets).log_ratios(residuals + scored.offsets[self.targets])
+    def log_concentrations(self, scored: Scored, scores: np.ndarray) -> np.ndarray:
+        """At the targets, given their normal scores on the last axis."""
+        ratios = scored.law.marginal.at(self.targets).log_ratios(scores)
         return np.log(self.site.season.level) + scored.law.log_mean[self.targets] + ratios

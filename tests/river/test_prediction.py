@@ -11,6 +11,8 @@ from cqbayes.river.prediction import extrapolated
 from cqbayes.river.sample_lag import sample_lag
 from cqbayes.theory.site import Site
 
+pytestmark = pytest.mark.filterwarnings("ignore:This fit was saved with an earlier model")
+
 
 def with_record(fit, discharge=None, **options):
     flow = fit.record.discharge if discharge is None else discharge
@@ -43,7 +45,7 @@ def test_loads_agree_with_the_daily_predictions(name, request):
     daily = fit.predict()
     flow = fit.record.discharge
     kilograms = daily["mean"] * flow * 86400 / 1000  # g/m³ times m³/s
-    years, water, months = (fit.loads(period, draws=100) for period in ("year", "water_year", "month"))
+    years, water, months = (fit.loads(period, draws=600) for period in ("year", "water_year", "month"))
     np.testing.assert_allclose(years["mean"][:5], kilograms.groupby(flow.index.year).sum()[:5], rtol=0.03)
     assert water.loc[1993, "mean"] == pytest.approx(months.loc["1992-10":"1993-09", "mean"].sum())
     assert water["complete"].tolist() == [False, True, True, True, True, False]

@@ -1,0 +1,89 @@
+"""Paths: joint draws of the whole concentration record, given the samples and the hydrograph."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from cqbayes.errors import InputError
+from cqbayes.river.threads import on_one_thread
+from cqbayes.theory.site import Site
+
+PATHS = 200  # by default. The end of a 90% interval is then good to about a twentieth of its width
+_MOST_KEPT = 3e7  # values, or 240 MB. Longer sets are drawn again for each use, a few paths at a time
+_MOST_VALUES = 4e8  # 3.2 GB
+
+# One draw's law of what samples would show: ln C at normal scores, given as a column, by time.
+type Law = Callable[[np.ndarray], np.ndarray]
+type Batch = tuple[np.ndarray, np.ndarray]  # the numbers of some paths, and those paths
+
+
+class Source(Protocol):
+    """A fitted model that can draw concentration between the samples."""
+
+    @property
+    def site(self) -> Site: ...
+
+    def batches(self, count: int, seed: np.random.SeedSequence) -> Iterator[Batch]:
+        """Paths on the hydrograph's cells. Each depends on the seed and its own number alone."""
+
+    def laws(self, days: np.ndarray) -> Iterable[Law]:
+        """At sorted times with known discharge."""
+
+    def held_out(self, held: np.ndarray) -> Iterable[Law]:
+        """At the ``held`` samples, given the others."""
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    source: Source
+    count: int
+    seed: np.random.SeedSequence
+
+    @property
+    def site(self) -> Site:
+        return self.source.site
+
+    @on_one_thread
+    def measure(self, statistic: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """A statistic of every path. It takes and gives arrays with the paths on their first axis."""
+        out = None
+        for rows, paths in self._kept or self._batches():
+            found = statistic(paths)
+            out = np.empty((self.count, *found.shape[1:])) if out is None else out
+            out[rows] = found
+        assert out is not None
+        return out
+
+    def array(self) -> np.ndarray:
+        """(paths, cells), with NaN in long gaps of discharge."""
+        if self.count * (cells := self.site.hydrograph.values.size) > _MOST_VALUES:
+            raise InputError(
+                f"{self.count:,} paths of {cells:,} steps would not fit in memory. "
+                f"Give draws={int(_MOST_VALUES // cells)} or fewer."
+            )
+        return self.measure(lambda paths: paths)
+
+    @cached_property
+    def _kept(self) -> list[Batch]:
+        return list(self._batches()) if self.count * self.site.hydrograph.values.size <= _MOST_KEPT else []
+
+    def _batches(self) -> Iterator[Batch]:
+        unknown = np.isnan(self.site.hydrograph.values)
+        for rows, paths in self.source.batches(self.count, self.seed):
+            yield rows, np.where(unknown, np.nan, paths)
+
+
+def sampled_period(site: Site) -> np.ndarray:
+    """True in the cells from the first sample's to the last's, where discharge is known."""
+    flow = site.hydrograph
+    cells, (first, last) = np.arange(flow.values.size), flow.cell(site.days[[0, -1]])
+    return (cells >= first) & (cells <= last) & np.isfinite(flow.values)
+
+
+def interval(draws: np.ndarray, ci_prob: float) -> dict[str, np.ndarray]:
+    """The median and the equal-tailed interval, over the first axis."""
+    levels = np.quantile(draws, [0.5, (1 - ci_prob) / 2, (1 + ci_prob) / 2], axis=0)
+    return dict(zip(("median", "lower", "upper"), levels, strict=True))

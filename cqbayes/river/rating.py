@@ -1,0 +1,187 @@
+"""The rating model: concentration as a Gaussian process in flow, its history, the season and the date.
+
+    g(ln C) = level + surface(conditions) + noise + laboratory error
+
+Given its *sizes* (of each family of the surface's terms, of the noise, and of g's stretch) the model is
+linear and Gaussian, so the surface and the noise are integrated out exactly. docs/loads.md writes it out.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import linalg
+
+from cqbayes.model.priors import Named, Prior
+from cqbayes.river.conditions import Conditions
+from cqbayes.river.fading import Fading
+from cqbayes.river.non_detects import StandIns
+from cqbayes.river.scale import KNOTS, Scale
+
+_LEVEL_SD = 3.0  # in sds of ln C, which leaves the level to the samples
+_LEAST_ERROR = 0.003  # in sds of ln C. Without it, replicates that agree exactly would have no density
+_SHIFTING = ("flow", "rise", "change", "season")  # the states that can favour quick noise over slow
+
+
+class Samples(NamedTuple):
+    """In time order. Several may share a cell."""
+
+    cells: np.ndarray
+    logs: np.ndarray  # ln C, or ln of the limit of a non-detect
+    censored: np.ndarray
+
+    def only(self, chosen: np.ndarray) -> "Samples":
+        return Samples(*(values[chosen] for values in self))
+
+
+class Sizes(NamedTuple):
+    """Each on the scale on which its prior is normal."""
+
+    families: np.ndarray
+    parts: np.ndarray
+    memories: np.ndarray
+    laboratory: np.ndarray
+    scatter: np.ndarray
+    quick: np.ndarray
+    stretches: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Rating:
+    """The model of some samples. A point ``x`` holds each size, in prior sds from its prior's centre."""
+
+    conditions: Conditions
+    samples: Samples
+    priors: Mapping[str, Prior]
+
+    def without(self, held: np.ndarray) -> Self:
+        return replace(self, samples=self.samples.only(~held))
+
+    @cached_property
+    def _names(self) -> list[list[str]]:
+        states, parts = self.conditions.states, self.conditions.parts
+        return [
+            list(self.conditions.families)[1:],  # the level has no size to fit
+            [f"{part}_noise" for part in parts],
+            [f"{part}_memory" for part in parts],
+            ["laboratory"],
+            [f"scatter_{state}" for state in states for _ in states[state].T],
+            [f"quick_{state}" for state in _SHIFTING for _ in states[state].T],
+            list(KNOTS),
+        ]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The prior of each entry of a point."""
+        return [f"rating_{name}" for group in self._names for name in group]
+
+    @cached_property
+    def prior(self) -> tuple[np.ndarray, np.ndarray]:
+        """The centre and sd of each entry. A size that is fixed has an sd of zero."""
+        logarithms = sum(map(len, self._names[:4]))
+
+        def normal(index: int, prior: Prior) -> tuple[float, float]:
+            if isinstance(prior, Named):
+                return dict(prior.arguments)["mu"], dict(prior.arguments)["sigma"]
+            assert isinstance(prior, float)
+            return np.log(prior) if index < logarithms else prior, 0.0
+
+        centres, sds = np.transpose([normal(i, self.priors[name]) for i, name in enumerate(self.names)])
+        return centres, sds
+
+    def sizes(self, x: np.ndarray) -> Sizes:
+        ends = np.cumsum([len(group) for group in self._names[:-1]])
+        return Sizes(*np.split(self.prior[0] + self.prior[1] * x, ends))
+
+    @cached_property
+    def _noise_columns(self) -> tuple[np.ndarray, ...]:
+        """Clocks, weights, the states of ``scatter`` and of ``quick``, and the parts' paces."""
+        clocks, weights, paces = map(np.array, zip(*self.conditions.parts.values(), strict=True))
+        states = self.conditions.states
+        scatter, quick = (np.hstack([states[name] for name in names]) for names in (states, _SHIFTING))
+        return clocks.T.copy(), weights.T.copy(), scatter, quick, paces
+
+    def noise(self, sizes: Sizes, cells: np.ndarray | slice) -> Fading:
+        """At sorted ``cells``. Its nugget is the laboratory's error."""
+        *columns, paces = self._noise_columns
+        clocks, weights, scatter, quick = (values[cells] for values in columns)
+        logs = (
+            sizes.parts + np.outer(scatter @ sizes.scatter, paces**2) + np.outer(quick @ sizes.quick, paces)
+        )
+        return Fading(
+            weights * np.exp(logs),
+            np.diff(clocks, axis=0, prepend=clocks[:1]) / np.exp(sizes.memories),
+            np.full(len(logs), np.exp(2 * sizes.laboratory[0]) + _LEAST_ERROR**2),
+        )
+
+    @cached_property
+    def sampled_terms(self) -> np.ndarray:
+        return self.conditions.terms[self.samples.cells]
+
+    def given(self, x: np.ndarray, stand_ins: StandIns) -> "Solution":
+        sizes, logs = self.sizes(x), self.samples.logs
+        scale = Scale(logs.mean(), max(logs.std(), _LEAST_ERROR), sizes.stretches)
+        noise = self.noise(sizes, self.samples.cells)
+        loose = replace(noise, nugget=noise.nugget + stand_ins.variances)
+        values = scale.scores(logs) + stand_ins.offsets
+        sds = np.concatenate([[_LEVEL_SD], np.exp(sizes.families)])[self.conditions.family]
+        columns, white = loose.whiten(self.sampled_terms), loose.whiten(values[:, None])[:, 0]
+        precision = np.eye(sds.size) + sds[:, None] * (columns.T @ columns) * sds
+        inverse = linalg.lapack.dtrtri(linalg.cholesky(precision, lower=True, check_finite=False), lower=1)[0]
+        root = sds[:, None] * inverse.T
+        mean = root @ (white @ columns @ root)
+        return Solution(self, sizes, scale, noise, loose, stand_ins, values, sds, mean, root, columns, white)
+
+    def loss(self, x: np.ndarray, stand_ins: StandIns) -> tuple[float, np.ndarray]:
+        """Minus the log posterior of the sizes, and its gradient."""
+        s, cells, detected = self.given(x, stand_ins), self.samples.cells, ~self.samples.censored
+        residuals, mean, root = s.white - s.columns @ s.mean, s.mean / s.sds, s.root / s.sds[:, None]
+        d_scores, shares = s.scale.slopes(self.samples.logs)
+        log_likelihood = np.log(np.diag(root)).sum() + shares[detected].sum(axis=0) @ s.sizes.stretches
+        log_likelihood -= (residuals @ residuals + mean @ mean + s.loose.log_determinant) / 2
+        # Each gradient is that of the density given the surface, averaged over the surface's posterior.
+        solved = s.solved()
+        d_sizes, d_memories, d_nugget = s.loose.slopes(solved)
+        *_, scatter, quick, paces = self._noise_columns
+        gradient = Sizes(
+            np.bincount(self.conditions.family, mean**2 + (root**2).sum(axis=1) - 1)[1:],
+            d_sizes.sum(axis=0),
+            d_memories,
+            2 * np.exp(2 * s.sizes.laboratory) * d_nugget.sum(),
+            d_sizes @ paces**2 @ scatter[cells],
+            d_sizes @ paces @ quick[cells],
+            shares[detected].sum(axis=0) - solved[:, 0] @ d_scores,
+        )
+        return x @ x / 2 - log_likelihood, x - np.concatenate(gradient) * self.prior[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The model at one value of its sizes. The coefficients are mean + root @ (standard normals)."""
+
+    rating: Rating
+    sizes: Sizes
+    scale: Scale
+    noise: Fading  # at the samples
+    loose: Fading  # the same, with the variance of the non-detects' stand-ins
+    stand_ins: StandIns
+    values: np.ndarray  # the samples' scores
+    sds: np.ndarray  # the prior sd of each coefficient
+    mean: np.ndarray
+    root: np.ndarray
+    columns: np.ndarray  # the terms and the values, whitened by ``loose``
+    white: np.ndarray
+
+    def solved(self) -> np.ndarray:
+        """K⁻¹ @ [the residuals, terms @ root], where K is the covariance of ``loose``."""
+        together = self.columns @ np.column_stack([-self.mean, self.root])
+        together[:, 0] += self.white
+        return self.loose.finish_solving(together)
+
+    def given_the_rest(self) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and variance of each sample's score, given all the other samples."""
+        solved = self.solved()
+        variance = -0.5 / self.loose.slopes(solved[:, 1:])[2]
+        return self.values - solved[:, 0] * variance, np.maximum(variance - self.stand_ins.variances, 1e-12)

@@ -1,0 +1,92 @@
+"""The posterior of the rating model's sizes: its mode, and the normal approximation around it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import optimize
+
+from cqbayes.river.non_detects import StandIns
+from cqbayes.river.rating import Rating, Solution
+from cqbayes.river.threads import on_one_thread
+
+MEMBERS = 40  # draws of the sizes, which the paths take in turn. Each costs a factorisation
+_FIRST_SCALE = 0.3  # a guess at the posterior's sd, in prior sds, for the optimiser
+_ROUNDS, _SWEEPS = 4, 3  # with non-detects: climbs, and updates of their stand-ins before each
+_MOST_KEPT = 1.5e7  # values in the members that are kept. Larger ones are factorised again for each use
+_STEP = 1e-3  # of the differences that give the curvature
+
+
+@dataclass(frozen=True, eq=False)
+class RatingFit:
+    """The sizes are ``mode`` + ``root`` @ (standard normals)."""
+
+    rating: Rating
+    mode: np.ndarray
+    root: np.ndarray
+    _members: dict[int, Solution] = field(default_factory=dict)
+
+    @classmethod
+    @on_one_thread
+    def of(cls, rating: Rating) -> Self:
+        mode, stand_ins = _climb(rating)
+        here = rating.loss(mode, stand_ins)[1]
+        rows = np.array([rating.loss(mode + move, stand_ins)[1] - here for move in _STEP * np.eye(mode.size)])
+        values, vectors = np.linalg.eigh((rows + rows.T) / (2 * _STEP))
+        # Never wider than the prior: where the samples barely see a size, their curvature can be negative.
+        return cls(rating, mode, (vectors / np.sqrt(np.maximum(values, 1.0))) @ vectors.T)
+
+    def without(self, held: np.ndarray) -> Solution:
+        """The model at the mode of the other samples."""
+        rating = self.rating.without(held)
+        return rating.given(*_climb(rating))
+
+    @cached_property
+    def _stand_ins(self) -> StandIns:
+        return _settled(self.rating, self.mode, StandIns.first(self.rating.samples.censored), 3 * _SWEEPS)
+
+    @on_one_thread
+    def member(self, index: int) -> Solution:
+        """The model at one of ``MEMBERS`` draws of the sizes.
+
+        They only spread the paths, so they are fixed, and in opposite pairs that add no noise to a mean.
+        """
+        if index in self._members:
+            return self._members[index]
+        normals = np.random.default_rng(index // 2).standard_normal(self.mode.size)
+        x = self.mode + (-1) ** index * self.root @ normals
+        member = self.rating.given(x, _settled(self.rating, x, self._stand_ins, _SWEEPS))
+        if MEMBERS * member.columns.size <= _MOST_KEPT:
+            self._members[index] = member
+        return member
+
+
+def _settled(rating: Rating, x: np.ndarray, stand_ins: StandIns, sweeps: int) -> StandIns:
+    censored = rating.samples.censored
+    for _ in range(sweeps * bool(censored.any())):
+        solution = rating.given(x, stand_ins)
+        mean, variance = solution.given_the_rest()
+        stand_ins = stand_ins.updated(censored, solution.values - stand_ins.offsets - mean, variance)
+    return stand_ins
+
+
+def _climb(rating: Rating) -> tuple[np.ndarray, StandIns]:
+    """The mode. Once the stand-ins have settled, the gradient with them held is the true one."""
+    censored, x = rating.samples.censored, np.zeros(len(rating.names))
+    stand_ins, options = StandIns.first(censored), {"ftol": 1e-6, "gtol": 0.05, "maxcor": 40}
+
+    def loss(z: np.ndarray, start: np.ndarray, stand_ins: StandIns) -> tuple[float, np.ndarray]:
+        try:
+            with np.errstate(all="ignore"):
+                value, gradient = rating.loss(start + _FIRST_SCALE * z, stand_ins)
+        except np.linalg.LinAlgError:
+            value = np.inf
+        # A trial step can be too long to evaluate. A steep wall sends the search back.
+        return (value, _FIRST_SCALE * gradient) if np.isfinite(value) else (1e12 * (1 + z @ z), 2e12 * z)
+
+    for _ in range(_ROUNDS if censored.any() else 1):
+        stand_ins = _settled(rating, x, stand_ins, _SWEEPS)
+        found = optimize.minimize(loss, 0 * x, (x, stand_ins), "L-BFGS-B", jac=True, options=options)
+        x = x + _FIRST_SCALE * found.x
+    return x, _settled(rating, x, stand_ins, _SWEEPS)

@@ -1,0 +1,136 @@
+"""Paths and predictions from the rating model."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cqbayes.model.priors import Prior
+from cqbayes.records.hydrograph import DAY, Hydrograph
+from cqbayes.river.conditions import Conditions
+from cqbayes.river.fading import Fading
+from cqbayes.river.non_detects import below_limits
+from cqbayes.river.paths import Batch, Law
+from cqbayes.river.rating import Rating, Samples, Solution
+from cqbayes.river.rating_fit import MEMBERS, RatingFit
+from cqbayes.simulation.batches import child_seed
+from cqbayes.theory.semiseparable import OBSERVED, UNSEEN
+from cqbayes.theory.site import Site
+from cqbayes.theory.smoother import Filtered, Terms
+
+_BATCH = 10  # paths at a time, which bounds the memory
+_POOLED = 10  # members behind a prediction. The sizes add little to the spread of one day
+_STEPPED = 0.95  # the share of all change in flow that, at one hour of the day, marks it as daily
+
+
+@dataclass(frozen=True, eq=False)
+class RatingPaths:
+    site: Site
+    priors: Mapping[str, Prior]
+
+    @cached_property
+    def _grid(self) -> tuple[Hydrograph, np.ndarray]:
+        return _own_steps(self.site.hydrograph)
+
+    @property
+    def cells(self) -> np.ndarray:
+        """The model's cell for each of the hydrograph's."""
+        return self._grid[1]
+
+    @cached_property
+    def fit(self) -> RatingFit:
+        site, flow = self.site, self._grid[0]
+        cells = self.cells[site.hydrograph.cell(site.days)]
+        conditions = Conditions.of(flow, *flow.centres[cells[[0, -1]]])
+        samples = Samples(cells, np.log(site.samples.to_numpy()), site.censored)
+        return RatingFit.of(Rating(conditions, samples, self.priors))
+
+    def surfaces(
+        self, count: int, seed: np.random.SeedSequence
+    ) -> Iterator[tuple[np.ndarray, Solution, np.ndarray, list[np.random.Generator]]]:
+        """Batches of paths' numbers, their member, their coefficients as columns, and their generators."""
+        for index in range(min(count, MEMBERS)):
+            member, own = self.fit.member(index), np.arange(index, count, MEMBERS)
+            for rows in np.split(own, range(_BATCH, own.size, _BATCH)):
+                rngs = [np.random.default_rng(child_seed(seed, int(row))) for row in rows]
+                yield (
+                    rows,
+                    member,
+                    member.mean[:, None] + member.root @ _normals(rngs, member.mean.size),
+                    rngs,
+                )
+
+    def batches(self, count: int, seed: np.random.SeedSequence) -> Iterator[Batch]:
+        """A free draw of the noise is moved through the samples by kriging its misses (Matheron's rule)."""
+        rating = self.fit.rating
+        for rows, member, coefficients, rngs in self.surfaces(count, seed):
+            noise = rating.noise(member.sizes, slice(None))
+            scores = rating.conditions.terms @ coefficients
+            scores += np.column_stack([noise.draw(rng) for rng in rngs])
+            errors = np.sqrt(member.noise.nugget)[:, None] * _normals(rngs, member.values.size)
+            free, pulls = scores[rating.samples.cells] + errors, np.zeros_like(scores)
+            np.add.at(pulls, rating.samples.cells, member.noise.solve(_completed(member, free, rngs) - free))
+            yield rows, np.exp(member.scale.logs((scores + noise.times(pulls)).T))[:, self.cells]
+
+    def laws(self, days: np.ndarray) -> Iterator[Law]:
+        cells = self.cells[self.site.hydrograph.cell(days)]
+        return (_law(self.fit.member(index), cells) for index in range(_POOLED))
+
+    def held_out(self, held: np.ndarray) -> list[Law]:
+        return [_law(self.fit.without(held), self.fit.rating.samples.cells[held])]
+
+
+def _own_steps(flow: Hydrograph) -> tuple[Hydrograph, np.ndarray]:
+    """Daily flows that were repeated through the day are daily flows, and get the same answers."""
+    cells, per_day = np.arange(flow.values.size), round(1 / flow.step)
+    changes = np.bincount(cells[1:] % per_day, np.nan_to_num(np.abs(np.diff(flow.values))), per_day)
+    if per_day == 1 or changes.max() < _STEPPED * changes.sum():
+        return flow, cells
+    early = -int(changes.argmax()) % per_day
+    days, known = (cells + early) // per_day, np.isfinite(flow.values)
+    with np.errstate(invalid="ignore"):  # a day in a long gap stays unknown
+        means = np.bincount(days, np.nan_to_num(flow.values)) / np.bincount(days, known)
+    return Hydrograph(flow.origin - early * flow.step * DAY, 1.0, means), days
+
+
+def _normals(rngs: list[np.random.Generator], size: int) -> np.ndarray:
+    return np.column_stack([rng.standard_normal(size) for rng in rngs])
+
+
+def _completed(member: Solution, free: np.ndarray, rngs: list[np.random.Generator]) -> np.ndarray:
+    """The samples' scores, with a draw below its limit for each non-detect."""
+    values, stand_ins = member.values[:, None], member.stand_ins
+    if not (censored := member.rating.samples.censored).any():
+        return values
+    variances = stand_ins.variances[:, None]
+    loose = values - np.sqrt(variances) * _normals(rngs, values.size)
+    scores = (loose - variances * member.loose.solve(loose - free)).T
+    own = (x[censored] for x in (member.values - stand_ins.offsets, *member.given_the_rest()))
+    scores[:, censored] = below_limits(scores[:, censored], stand_ins.only(censored), *own)
+    return scores.T
+
+
+def _law(member: Solution, cells: np.ndarray) -> Law:
+    """The exact law of new samples in ``cells``, given the member's sizes."""
+    rating, size = member.rating, member.values.size
+    merged = np.concatenate([rating.samples.cells, cells])
+    order = np.argsort(merged, kind="stable")
+    seen, targets = np.split(np.argsort(order), [size])
+    noise, solved = rating.noise(member.sizes, merged[order]), member.solved()
+    variance = _noise_variance(noise, seen, member.stand_ins.variances)[targets]
+    # The first column gives the mean. The others are what the samples leave open of the surface.
+    pulls = np.zeros((merged.size, solved.shape[1]))
+    pulls[seen] = solved
+    found = rating.conditions.terms[cells] @ np.column_stack([member.mean, -member.root])
+    found += noise.times(pulls)[targets]
+    mean, sd = found[:, 0].copy(), np.sqrt(variance + np.einsum("ij,ij->i", found[:, 1:], found[:, 1:]))
+    return lambda scores: member.scale.logs(mean + scores * sd)
+
+
+def _noise_variance(noise: Fading, seen: np.ndarray, looseness: np.ndarray) -> np.ndarray:
+    status, nugget = np.full(noise.nugget.size, UNSEEN, np.int8), noise.nugget.copy()
+    status[seen] = OBSERVED
+    nugget[seen] += looseness
+    terms = Terms(noise.decays, noise.sizes, noise.sizes, nugget)
+    return Filtered.of(np.zeros(status.size), status, terms).given_the_rest()[1]

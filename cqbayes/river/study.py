@@ -1,0 +1,82 @@
+"""One fitted river: its paths, and the results that several answers share."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cqbayes.arguments import stream
+from cqbayes.errors import InputError
+from cqbayes.river import judgements
+from cqbayes.river.judgements import Judgement
+from cqbayes.river.lag import NO_LINK, Lag, river_lag
+from cqbayes.river.loads import share_above_samples
+from cqbayes.river.paths import PATHS, Paths, Source
+from cqbayes.river.periods import Grouping
+from cqbayes.river.rating_paths import RatingPaths
+from cqbayes.river.sample_lag import SampleLag, sample_lag
+from cqbayes.river.trend import Trends
+from cqbayes.river.validation import LEVEL, cross_validate
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    source: Source
+    seed: int
+    unit: str
+    can_follow_flow: bool = True  # False if the source's model cannot describe this river's link to flow
+    unbounded_error: bool = False
+    _latest: dict[tuple[int, int], Paths] = field(default_factory=dict)
+
+    def paths(self, count: int = PATHS, seed: int | None = None) -> Paths:
+        """The usual set and the latest other one are kept, so that answers share them."""
+        key = count, self.seed if seed is None else seed
+        if key not in self._latest:
+            for other in set(self._latest) - {(PATHS, self.seed)}:
+                del self._latest[other]
+            self._latest[key] = Paths(self.source, count, stream(key[1], "river"))
+        return self._latest[key]
+
+    def sample_lag(self, ci_prob: float = LEVEL) -> SampleLag:
+        return sample_lag(self.source.site, np.random.default_rng(stream(self.seed, "lag")), ci_prob)
+
+    def lag(self, paths: Paths) -> Lag:
+        return self._usual_lag if paths is self.paths() else self._lag(paths)
+
+    @cached_property
+    def validation(self) -> pd.DataFrame:
+        return cross_validate(self.source, np.random.default_rng(stream(self.seed, "validation")))
+
+    @cached_property
+    def verdicts(self) -> dict[str, Judgement]:
+        predictions = judgements.of_predictions(
+            self.validation, refitted=isinstance(self.source, RatingPaths)
+        )
+        above, free = share_above_samples(self.paths()), self._free_lag
+        try:
+            trend = judgements.of_trend(
+                Trends(self.paths(), Grouping(), self.unit).history.remarks(), predictions
+            )
+        except InputError as refusal:
+            trend = Judgement("unavailable", str(refusal))
+        return {
+            "predictions": predictions,
+            "loads": judgements.of_loads(self.validation, above, self.unit, unbounded=self.unbounded_error),
+            "lag": judgements.of_lag(
+                self._usual_lag, (free.lower, free.upper), self.source.site.time_resolution
+            ),
+            "trend": trend,
+        }
+
+    @cached_property
+    def _free_lag(self) -> SampleLag:
+        return self.sample_lag()
+
+    @cached_property
+    def _usual_lag(self) -> Lag:
+        return self._lag(self.paths())
+
+    def _lag(self, paths: Paths) -> Lag:
+        # Any finite record has some covariance with flow, so the samples must show one beyond chance.
+        return river_lag(paths) if self.can_follow_flow and self._free_lag.direction != "none" else NO_LINK
