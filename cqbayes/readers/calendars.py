@@ -24,9 +24,8 @@ def read(grid: Grid) -> Table | None:
         return None
     header = [head[start][0].lstrip("#/% "), *head[start][1:]]
     lines = [(line + [""] * len(header))[: len(header)] for line in grid.lines(start + 1, len(grid))]
-    data = np.array(
-        [line != head[start] and sum(map(bool, line)) > 2 and line[0][:1] != "#" for line in lines]
-    )
+    # Repeated headers, comments, a row of units and footers are no rows of data.
+    data = np.array([line != head[start] and _holds_data(line) for line in lines], bool)
     if not data.any():
         return None
     wide = pd.DataFrame(lines, columns=distinct(header), dtype="str")[data].reset_index(drop=True)
@@ -56,11 +55,17 @@ def read(grid: Grid) -> Table | None:
     cells[name] = values
     if remarks is not None:
         cells["Flag"] = wide.iloc[:, remarks].to_numpy().ravel()
-    titles = tuple(" ".join(filter(None, line)) for line in head[:start])
+    around = head[:start] + [line for line, kept in zip(lines, data, strict=True) if not kept]
+    titles = tuple(" ".join(dict.fromkeys(filter(None, line))) for line in around if any(line))
     rows = grid.rows[start + 1 :][data][row]
     table = Table(grid.source, cells.astype("str"), rows, grid.delimiter, titles, grid.notes, grid.sheet)
     table = table.note(f"read a column for each {'day of the month' if by_day else 'month'}.")
     return table.assign("value", name).take(real | stray)
+
+
+def _holds_data(line: list[str]) -> bool:
+    comment = line[0].startswith("#") and not _FILLER.fullmatch(line[0])
+    return not comment and sum(bool(re.match(r"-?\d", cell)) for cell in line) > 1
 
 
 def _day_columns(header: list[str]) -> dict[str, list[int]]:
@@ -70,9 +75,9 @@ def _day_columns(header: list[str]) -> dict[str, list[int]]:
         if match := re.fullmatch(r"(\D*)(\d\d?)(\D*)", cell):
             families[f"{match[1]} {match[3]}".strip(" _")].append((int(match[2]), place))
     return {
-        stem: [place for _, place in found]
+        stem: [place for _, place in sorted(found)]
         for stem, found in sorted(families.items(), key=lambda item: headings.is_remark(item[0]))
-        if [day for day, _ in found] == list(range(1, 32))
+        if sorted(day for day, _ in found) == list(range(1, 32))
     }
 
 

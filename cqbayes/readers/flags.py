@@ -51,7 +51,7 @@ def with_signs(table: Table, choice: Choice) -> Table:
     """Where a second column has the same results as text, the non-detects as they are written there."""
     own = table.cells[choice.column]
     for name in table.texts():
-        if name == choice.column or not (signed := table.cells[name].str.match(r"<\s*[\d.,]")).any():
+        if name == choice.column or not (signed := matches(table.cells[name], r"<\s*[\d.,].*")).any():
             continue
         ours, theirs = (
             pd.to_numeric(c[~signed].str.replace(",", "."), "coerce") for c in (own, table.cells[name])
@@ -66,12 +66,14 @@ def with_signs(table: Table, choice: Choice) -> Table:
 
 def remark_columns(table: Table, choice: Choice, options: Options) -> tuple[dict[str, Codes], list[str]]:
     """The chosen series' columns of remarks with the meaning of their codes, and those of other series."""
+    if (chosen := table.roles.get("remark")) is not None and chosen not in table.cells:
+        table.refuse(
+            f"{chosen!r} is not beside these values. Set {options.name('remark_column')} to another."
+        )
     if table.codes:
         own = {name: codes for name, codes in table.codes.items() if name in table.cells}
-        chosen = table.roles.get("remark")
         return own if chosen is None or chosen in own else own | {chosen: _codes(chosen)}, []
     names = [name for name in _free(table, choice) if _holds_remarks(table, name, options)]
-    chosen = table.roles.get("remark")
     mine = belonging(table, choice, names, options) if chosen is None else [chosen]
     return {name: _codes(name) for name in mine}, [name for name in names if name not in mine]
 

@@ -59,7 +59,7 @@ class Grid:
             wide = pc.match_substring_regex(cells, "[！-～]")
             if pc.any(wide).as_py():
                 cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
-            parts.append(pc.utf8_trim_whitespace(cells))
+            parts.append(pc.utf8_trim_whitespace(pc.replace_substring(cells, "\u00a0", " ")))
         return pd.Series(pa.chunked_array(parts, pa.string()), dtype="str")
 
     def slice(self, start: int, stop: int) -> "Grid":

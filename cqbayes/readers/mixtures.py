@@ -20,8 +20,8 @@ _REPLICATE = r"(?:.*[^a-z])?(?:rep|r[eé]pli[ck]\w*|dup|dupli\w*|split|bottle|al
 _FEWEST = 3
 # A second series shows in this share of all rows, or in this many.
 _SHARE, _MANY = 0.1, 10
-# Storms are sampled several times a day, so days must repeat more than times to mean two sites.
-_SHARE_OF_DAYS = 0.25
+# Series that run side by side share this much of their times, or of their days. Storm samples share less.
+_SHARED = 0.25
 
 
 def refuse_mixture(
@@ -35,32 +35,48 @@ def refuse_mixture(
         )
     if table.codes and site and choice.rows is not None:
         return  # the agency's own columns say what a series is
-    if readings.times.is_monotonic_increasing and readings.times.is_unique and (options.flow or site):
-        return
-    rows = pd.DataFrame({"time": readings.times.tz_localize(None), "value": readings.values})
-    # Downloads that overlap repeat a time with its value, and are one series.
-    rows = rows.dropna().drop_duplicates()
-    days = rows["time"].dt.normalize()
-    repeats, shuffled = rows["time"].duplicated().any(), not rows["time"].is_monotonic_increasing
     explained = {choice.column, *remarks, *table.unit_columns.values(), table.heading("unit")}
-    for name in table.texts():
-        if name in explained or not _may_part(table, name):
+    names = [name for name in table.texts() if name not in explained and _may_part(table, name)]
+    if not names:
+        return
+    times = readings.times.tz_localize(None).to_numpy()
+    kept = ~np.isnan(readings.values) & ~np.isnat(times)
+    # Downloads that overlap repeat a time with its value, and are one series.
+    repeated = _repeated(times)
+    kept[repeated] &= (
+        ~pd.DataFrame({0: times[repeated], 1: readings.values[repeated]}).duplicated().to_numpy()
+    )
+    times, repeated = times[kept], repeated[kept]
+    for name in names if kept.any() else ():
+        labels, texts = pd.factorize(table.cells[name])
+        labels = labels[kept]
+        named = _holds_names(table, name)
+        may_be_sites = named and (not site or headings.fits(name, "site"))
+        least = _FEWEST if options.flow else min(_SHARE * len(times), _MANY)
+        if len(texts) < 2:
             continue
-        labels = table.cells[name].iloc[rows.index]
-        may_be_sites = _holds_names(table, name) and (not site or headings.fits(name, "site"))
-        if repeats and _parts(rows["time"], labels, 0 if options.flow else _SHARE, _MANY):
+        if _parts(times[repeated], labels[repeated], np.bincount(labels), least, named):
             why = "rows at the same time differ in"
-        elif may_be_sites and not options.flow and _parts(days, labels, _SHARE_OF_DAYS, len(rows)):
+        elif may_be_sites and not options.flow and _parts_days(times, labels):
             why = "rows on the same day differ in"
-        elif may_be_sites and shuffled and _in_blocks(rows["time"], labels):
+        elif may_be_sites and _in_blocks(times, labels):
             why = "the dates start again for each value of"
         else:
             continue
         table.refuse(
-            f"{why} {name!r}, so they look like several series: {tally(labels, 60)}. Choose one with "
-            f"{options.name('where')}, as in {f'{name}={labels.iloc[0]}'!r}. If they are one series, set "
-            f"{options.name('ignore_column')} to {name!r}."
+            f"{why} {name!r}, so they look like several series: {tally(table.cells[name][kept], 60)}. "
+            f"Choose one with {options.name('where')}, as in {f'{name}={texts[labels[0]]}'!r}. If they are "
+            f"one series, set {options.name('ignore_column')} to {name!r}."
         )
+
+
+def _repeated(times: np.ndarray) -> np.ndarray:
+    """Whether each time occurs more than once. Sorting is quick, since files are nearly in order."""
+    order = np.argsort(times.view("i8"), kind="stable")
+    same = np.flatnonzero(np.diff(times.view("i8")[order]) == 0)
+    repeated = np.zeros(len(times), bool)
+    repeated[order[same]] = repeated[order[same + 1]] = True
+    return repeated
 
 
 def _may_part(table: Table, name: str) -> bool:
@@ -78,26 +94,33 @@ def _holds_names(table: Table, name: str) -> bool:
     return not has_decimals(table, name) and bool((~numbers | matches(sample, r"\d{4,}")).all())
 
 
-def _parts(times: pd.Series, labels: pd.Series, share: float, many: int) -> bool:
-    """Whether the labels tell repeated times apart, as those of series that run side by side do."""
-    pairs = pd.DataFrame({"time": times, "label": labels}).drop_duplicates()
-    parted = int(pairs["time"].duplicated().sum())
-    if parted < max(_FEWEST, min(share * len(times), many)) or len(pairs) < _SHARE * len(times):
+def _parts(times: np.ndarray, labels: np.ndarray, sizes: np.ndarray, least: float, named: bool) -> bool:
+    """Whether labels tell `least` repeats of a time apart. `sizes` counts each label's rows in the file."""
+    pairs = pd.DataFrame({"time": times, "label": labels})
+    distinct = ~pairs.duplicated()
+    labels_at = distinct.groupby(pairs["time"]).transform("sum")
+    if distinct.sum() - pairs["time"].nunique() < max(least, _FEWEST):
         return False
     # Something measured, such as a temperature, takes more values than any one time has rows.
-    if matches(labels.head(100), r"-?\d{1,3}(?:[.,]\d+)?|-?\d+[.,]\d+|").all() and (
-        labels.nunique() > pairs["time"].value_counts().max()
-    ):
+    if not named and np.count_nonzero(sizes) > labels_at.max():
         return False
-    shared = pairs["time"].duplicated(keep=False).groupby(pairs["label"]).agg(["sum", "mean"])
-    return bool(((shared["sum"] >= _FEWEST) & (shared["mean"] > _SHARE_OF_DAYS)).any())
+    shared = np.bincount(labels[labels_at > 1], minlength=len(sizes))
+    return bool(((shared >= _FEWEST) & (shared > _SHARED * sizes)).any())
 
 
-def _in_blocks(times: pd.Series, labels: pd.Series) -> bool:
+def _parts_days(times: np.ndarray, labels: np.ndarray) -> bool:
+    days, sizes, least = times.astype("datetime64[D]"), np.bincount(labels), _SHARED * len(times)
+    possible = (np.ptp(days.view("i8")) + 1) * (len(sizes) - 1)
+    return possible >= least and _parts(days, labels, sizes, least, named=True)
+
+
+def _in_blocks(times: np.ndarray, labels: np.ndarray) -> bool:
     """Whether each label has one run of rows, and two long runs cover much the same period."""
-    if (labels != labels.shift(fill_value=labels.iloc[0])).sum() != labels.nunique() - 1:
+    starts = np.flatnonzero(np.diff(labels, prepend=-1))
+    if len(starts) != np.count_nonzero(np.bincount(labels)):
         return False
-    spans = times.groupby(labels).agg(["min", "max", "size"]).query(f"size >= {_MANY}").sort_values("min")
-    first, last = spans["min"].to_numpy(), spans["max"].to_numpy()
+    long = np.diff(starts, append=len(labels)) >= _MANY
+    first, last = (end.reduceat(times, starts)[long] for end in (np.minimum, np.maximum))
+    first, last = np.sort(first), last[np.argsort(first)]
     overlap = np.minimum(np.maximum.accumulate(last)[:-1], last[1:]) - first[1:]
     return bool((overlap > (last - first)[1:] / 2).any())

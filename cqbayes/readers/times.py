@@ -274,6 +274,8 @@ def _ordered(days: list) -> bool:
 def _as_clock(cells: pd.Series, heading: str) -> pd.Series:
     """A column of times of day, with 930, 9.30 and Excel's fractions of a day respelt."""
     cells = cells.str.replace(r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T]+", "", regex=True)
+    if matches(cells, r"\d{3,}\.0").any():
+        cells = cells.str.removesuffix(".0")
     if matches(cells, r"\d{5,6}").any():
         cells = cells.str.replace(r"^(\d\d?)(\d\d)(\d\d)$", r"\1:\2:\3", regex=True)
     if matches(cells, r"0?[.,]\d+|0|1|").all() and matches(cells, r".*[.,].*").any():

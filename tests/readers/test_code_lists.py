@@ -32,6 +32,7 @@ def portal(activity="Sample-Routine", condition="", value="20", qualifier="", ki
                 "Not Detected at Reporting Limit",
                 "Present Below Quantification Limit",
                 "Not Present",
+                "Not\u00a0Present",
                 "Trace",
                 "*Non-detect",
             )
