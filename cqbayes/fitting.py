@@ -28,6 +28,7 @@ from cqbayes.river.sample_lag import sample_lag
 from cqbayes.storage import Contents
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas")
+_REPLICATED = "Measurement error is switched on, since nothing else lets samples at one time differ."
 
 
 def fit(
@@ -94,15 +95,13 @@ def fit(
         posterior = Posterior(site, model, found.groups["posterior"])
         free = sample_lag(site, np.random.default_rng(stream(seed, "lag")), 0.9)
         verdict = judge(posterior, free, found.faults, found.moments_p, found.widening, quick=quick)
-    if model.structure != asked.structure:
-        note = "Measurement error is switched on, since nothing else lets samples at one time differ."
-        verdict = replace(verdict, notes=(*verdict.notes, note))
-    versions = {"cqbayes": __version__, "python": platform.python_version()} | {
-        n: version(n) for n in _LIBRARIES
-    }
-    result = Fit(Contents(record, model, likelihood, quick, seed, verdict, versions, found.groups))
-    for warning in result.warnings:
-        warnings.warn(warning, FitWarning, stacklevel=2)
+        if model.structure != asked.structure:
+            verdict = replace(verdict, notes=(*verdict.notes, _REPLICATED))
+        result = Fit(Contents(record, model, likelihood, quick, seed, verdict, _versions(), found.groups))
+        update("Cross-validating", 0)
+        doubts = result.warnings
+    for doubt in doubts:
+        warnings.warn(doubt, FitWarning, stacklevel=2)
     return result
 
 
@@ -144,6 +143,11 @@ def prior_predictive(
 
 def _model(model: PathLike | Model, priors: Mapping[str, Any] | None, memory: str | None) -> Model:
     return Model(model, priors=priors, **({} if memory is None else {"memory": memory}))
+
+
+def _versions() -> dict[str, str]:
+    own = {"cqbayes": __version__, "python": platform.python_version()}
+    return own | {name: version(name) for name in _LIBRARIES}
 
 
 def _seed(given: int | None) -> int:

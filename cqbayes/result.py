@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _REPLICATES = 50  # for each chain
 _PRIOR_DRAWS = 400
+_SHOWN = 10  # rows of the summary: the two lags and the paper's parameters
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,36 +39,42 @@ class Fit(Answers):
 
     @property
     def likelihood(self) -> str:
+        """Which one the process was fitted with: "conditional" or "stationary"."""
         return self._fitted.likelihood
 
     @property
     def quick(self) -> bool:
+        """Whether the posterior was approximated, in place of NUTS."""
         return self._fitted.quick
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the fit, the gravest first. Read these before any number."""
-        return self._fitted.verdict.warnings
+        river, process = self._river_warnings, self._fitted.verdict.warnings
+        # Without a rating model every answer rests on the process.
+        return tuple(dict.fromkeys(river + process if self._rated else process + river))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Lesser cautions, and everything that was assumed or left out."""
-        return (*self._fitted.verdict.notes, *self._data_notes)
+        return (*self._cautions, *self._data_notes)
 
     @property
     def direction(self) -> str:
         """Whether concentration "rises" or "falls" with flow, or shows "none" that is clear."""
+        if self._rated and self._lag_draws.size:
+            return "rises" if self.lag().attrs["extreme"] == "peak" else "falls"
         return self._fitted.verdict.direction
 
     @property
     def probability_trailing(self) -> float | None:
-        """That concentration trails flow. None without a fitted shift, or without a lag.
+        """That concentration trails flow, as in ``lag``. None without a lag, or if the model fixes its sign.
 
         A trailing peak makes anticlockwise loops, and a trailing trough clockwise ones.
         """
-        if not (self.model._can_lead and self._fitted.verdict.has_lag):
+        if not (self._rated or self.model._can_lead) or not self._lag_draws.size:
             return None
-        return float(np.mean(self._posterior.draws["peak_lag"] > 0))
+        return float(self.lag()["probability_trailing"])
 
     @property
     def process(self) -> Process:
@@ -100,32 +107,81 @@ class Fit(Answers):
         )
 
     def summary(self, ci_prob: float = 0.9) -> pd.DataFrame:
-        """Each parameter's mean, sd, equal-tailed interval, diagnostics and unit.
+        """The river's lag, and then each parameter of the process.
 
-        The peak lag is blank where the warnings say that there is none to report.
+        Parameters
+        ----------
+        ci_prob
+            The probability that an equal-tailed interval holds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``mean``, ``sd``, ``lower``, ``upper``, ``r_hat``, ``ess_bulk`` and ``unit``. A lag is blank
+            where there is none to report. ``flow_variance`` has an interval alone, since it has no mean.
+
+        Examples
+        --------
+        >>> list(fit.summary().index[:2])
+        ['lag', 'peak_lag']
         """
-        contents = self._fitted
-        return summarise(
-            self._posterior,
-            contents.verdict,
-            self.record.unit,
-            probability(ci_prob),
-            np.empty(0),
-            quick=self.quick,
+        verdict, ci_prob = self._fitted.verdict, probability(ci_prob)
+        table = summarise(
+            self._posterior, verdict, self.record.unit, ci_prob, self._lag_draws, quick=self.quick
         )
+        table.attrs["remarks"] = [*self.warnings, *verdict.notes[: int(self.quick)]]
+        return table
 
     def paper_estimate(self) -> "PaperEstimate":
-        """The paper's own point estimate for this record and memory."""
+        """The paper's own point estimate for this record and memory.
+
+        Returns
+        -------
+        PaperEstimate
+            As from ``cq.paper_estimate``.
+
+        Examples
+        --------
+        >>> days = fit.paper_estimate().peak_lag
+        """
         from cqbayes.paper.point_estimate import paper_estimate
 
         return paper_estimate(self.record, self.model.structure["memory"])
 
     def check(self) -> pd.DataFrame:
-        """Posterior-predictive checks. One has ``passed`` unless its ``p_value`` is 0.01 or less."""
+        """Posterior-predictive checks of the process: does the record look like those that it simulates?
+
+        Returns
+        -------
+        pandas.DataFrame
+            What each check ``compares``, its ``p_value``, and whether it ``passed``: above 0.01.
+
+        Examples
+        --------
+        >>> len(fit.check())
+        9
+        """
         return self._checks.table.copy()
 
     def sensitivity(self, *, radius: float | None = None, ci_prob: float = 0.9) -> "Sensitivity":
-        """KL sensitivity over the posterior. By default a ball's ``radius`` holds ``ci_prob`` of it."""
+        """How ``peak_lag`` depends on what is uncertain: the paper's KL sensitivity, over the posterior.
+
+        Parameters
+        ----------
+        radius
+            Of the KL balls. By default each holds ``ci_prob`` of the posterior.
+        ci_prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        Sensitivity
+            Its tables, and ``findings()`` in words.
+
+        Examples
+        --------
+        >>> sentences = fit.sensitivity().findings()
+        """
         from cqbayes.diagnostics.sensitivity import sensitivity
 
         groups = self._fitted.groups
@@ -136,15 +192,31 @@ class Fit(Answers):
     def simulate(
         self, draws: int | None = None, *, hydrograph: str = "observed", random_seed: int | None = None
     ) -> xr.DataArray:
-        """Free-running concentration, (draw, time): a path for each posterior draw, or for ``draws`` of them.
+        """Free-running concentration from the process. Unlike ``paths``, it ignores the samples.
 
-        Paths do not pass through the samples. With ``hydrograph="new"`` each runs on its own synthetic
-        discharge, from the paper's flood model fitted to the record. The ``discharge`` coordinate has it.
+        Parameters
+        ----------
+        draws
+            How many. By default one for each posterior draw, which for 30 years takes about a minute.
+        hydrograph
+            "observed", or "new" to run each on its own synthetic discharge, from the paper's flood model.
+        random_seed
+            By default the fit's own.
+
+        Returns
+        -------
+        xarray.DataArray
+            (draw, time), in the record's unit, with a ``discharge`` coordinate (m³/s).
+
+        Examples
+        --------
+        >>> fit.simulate(3).sizes["draw"]
+        3
         """
         if hydrograph not in ("observed", "new"):
             raise InputError(f"hydrograph is {hydrograph!r}: give 'observed' or 'new'.")
         count = self._posterior.size if draws is None else whole_number(draws, "draws")
-        flow, flows = self._posterior.site.hydrograph, None
+        flow, flows = self._site.hydrograph, None
         if hydrograph == "new":
             from cqbayes.discharge.flood_fit import flood_draws, with_recession
             from cqbayes.simulation.hydrographs import discharge_paths
@@ -161,23 +233,43 @@ class Fit(Answers):
         return xr.DataArray(paths, coords, ("draw", "time"), "concentration", {"units": self.record.unit})
 
     def report(self, path: PathLike) -> None:
-        """Write the uncertainty report: one HTML file that opens offline."""
+        """Write the uncertainty report: one HTML file that opens offline.
+
+        Parameters
+        ----------
+        path
+            The file to write, or to replace.
+
+        Examples
+        --------
+        >>> fit.report("report.html")
+        """
         from cqbayes.reporting.report import render
 
         write_together({Path(path): render(self).encode()})
 
     def save(self, path: PathLike) -> None:
-        """Write the fit, with its record, model and seed, as one netCDF file for ``load``."""
+        """Write the fit, with its record, model and seed, as one netCDF file for ``load``.
+
+        Parameters
+        ----------
+        path
+            The file to write, or to replace.
+
+        Examples
+        --------
+        >>> fit.save("fit.nc")
+        """
         write_together({Path(path): storage.to_bytes(self._contents)})
 
     def __repr__(self) -> str:
         columns = ["mean", "sd", "lower", "upper", "unit"]
-        table = pd.DataFrame(self.summary()).iloc[:9][columns].to_string(float_format="{:.3g}".format)
+        table = pd.DataFrame(self.summary()).iloc[:_SHOWN][columns].to_string(float_format="{:.3g}".format)
         return "\n".join([self._title, *(textwrap.fill(line, 100) for line in self._remarks), table])
 
     def _repr_html_(self) -> str:
         remarks = "".join(f"<p>{html.escape(line)}</p>" for line in self._remarks)
-        table = pd.DataFrame(self.summary()).iloc[:9].to_html(float_format="{:.3g}".format, na_rep="")
+        table = pd.DataFrame(self.summary()).iloc[:_SHOWN].to_html(float_format="{:.3g}".format, na_rep="")
         return f"<div><b>{html.escape(self._title)}</b>{remarks}{table}</div>"
 
     @property
@@ -186,11 +278,19 @@ class Fit(Answers):
 
     @property
     def _remarks(self) -> list[str]:
-        return [*(f"Warning: {line}" for line in self.warnings), *self._fitted.verdict.notes]
+        return [*(f"Warning: {line}" for line in self.warnings), *self._cautions]
+
+    @property
+    def _rated(self) -> bool:
+        return self.model.structure["correction"]
+
+    @property
+    def _cautions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._fitted.verdict.notes + self._river_notes))
 
     @property
     def _data_notes(self) -> tuple[str, ...]:
-        return (*self.record.notes, *assumptions(self._posterior.site))
+        return (*self.record.notes, *assumptions(self._site))
 
     @cached_property
     def _contents(self) -> storage.Contents:
@@ -199,7 +299,7 @@ class Fit(Answers):
             return self._fitted
         from cqbayes.model.estimation import prior_dataset
 
-        site, rng = self._posterior.site, np.random.default_rng(stream(self.random_seed, "prior"))
+        site, rng = self._site, np.random.default_rng(stream(self.random_seed, "prior"))
         more = {
             "prior": prior_dataset(site, self.model, _PRIOR_DRAWS, rng),
             "posterior_predictive": replicated_samples(
@@ -212,9 +312,25 @@ class Fit(Answers):
     @cached_property
     def _checks(self) -> Checks:
         replicates = self._contents.groups["posterior_predictive"]["concentration"].to_numpy()
-        return check(self._posterior.site, replicates.reshape(-1, replicates.shape[-1]), 0.9)
+        return check(self._site, replicates.reshape(-1, replicates.shape[-1]), 0.9)
 
 
 def load(path: PathLike) -> Fit:
-    """Read a fit that ``Fit.save`` or ``cqbayes fit`` wrote, with this or any earlier version."""
+    """Read a fit that ``Fit.save`` or ``cqbayes fit`` wrote, with this or any earlier version.
+
+    Parameters
+    ----------
+    path
+        The saved file. Reading it runs no code from it.
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> fit.save("fit.nc")
+    >>> cq.load("fit.nc").model == fit.model
+    True
+    """
     return Fit(storage.read(path))

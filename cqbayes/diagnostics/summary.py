@@ -50,6 +50,4 @@ def summarise(
     table.loc[_WITHOUT_MEAN, ["mean", "sd"]] = np.nan
     units = {name: p.unit for name, p in PARAMETERS.items()} | {"lag": "days", "season_level": unit}
     table["unit"] = [units[name.partition("[")[0]] for name in table.index]
-    summary = Summary(table.rename_axis("parameter"))
-    summary.attrs["remarks"] = [*verdict.warnings, *verdict.notes[: int(quick)]]
-    return summary
+    return Summary(table.rename_axis("parameter"))

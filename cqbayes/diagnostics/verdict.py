@@ -33,9 +33,11 @@ def judge(
     quick: bool,
 ) -> Verdict:
     direction, problem = _link(posterior, free)
-    warnings = [problem] if problem else []
-    notes: list[str] = []
     separate = posterior.model.structure["correction"]  # the river's answers do not come from the process
+    warnings: list[str] = []
+    notes: list[str] = []
+    if problem:
+        (notes if separate and free.direction != "none" else warnings).append(problem)
     if moments_p <= MISFIT_LEVEL:
         warnings.append(_misfit(posterior, moments_p, widening))
     if faults and quick:

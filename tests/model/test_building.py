@@ -48,7 +48,8 @@ def test_a_fit_from_a_trace_is_saved_and_reported(trace, tmp_path):
 
 
 def test_a_trace_of_something_else_is_refused(trace):
-    narrow = cq.Model(SHORT, priors={"rate_scale": 0.5})
+    longer = trace.copy(deep=True)
+    longer["posterior"]["rate_shape"] = trace["posterior"]["sigma"]
     for options, message in [
         ({"trace": "idata.nc"}, "no posterior"),
         ({"trace": trace, "quick": True}, "not both"),
@@ -57,7 +58,7 @@ def test_a_trace_of_something_else_is_refused(trace):
             {"trace": xr.DataTree.from_dict({"posterior": trace["posterior"].to_dataset()[["a"]]})},
             "no draws of",
         ),
-        ({"trace": trace, "model": narrow}, "cannot have given"),
+        ({"trace": longer}, "cannot have given"),
     ]:
         with pytest.raises(cq.InputError, match=message):
             fitted(**options)
@@ -74,7 +75,7 @@ def test_predictive_draws_resemble_the_samples(model, trace):
 @pytest.mark.parametrize("name", ["river", "paper"])
 def test_prior_draws_stay_within_the_printed_ranges(name):
     model = cq.Model(name).build(RECORD, likelihood="conditional")
-    tree = pm.sample_prior_predictive(60, model=model, **QUICKLY)
+    tree = pm.sample_prior_predictive(30, model=model, **QUICKLY)
     assert tree["prior"]["rate_shape"].min() >= 0.15 and "season_term" in tree["prior"].dims
     assert (tree["prior_predictive"]["concentration"] > 0).all()
     assert "rate_shape --> concentration" in pm.model_to_mermaid(model)

@@ -44,7 +44,7 @@ def test_the_draws_do_not_depend_on_the_cores(monkeypatch):
     found = []
     for cores in (1, 2):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", cores)
-        found.append(run(normal, 50).points)
+        found.append(run(normal, 50)[0])
     np.testing.assert_array_equal(*found)
 
 
