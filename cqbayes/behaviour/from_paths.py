@@ -10,6 +10,7 @@ from cqbayes.records.units import MASS
 from cqbayes.river.loads import KILOGRAMS
 from cqbayes.wording import count
 
+_UNDER_COVERED = ("autocorrelation_1", "hysteresis", "flushing")  # as benchmarks/signatures.py finds
 _RESOLVED_RISE = 3  # steps: with fewer, the rising limb is little more than a straight line
 
 
@@ -23,7 +24,11 @@ def signature_table(
     table.insert(
         3, "probability_chemostatic", pd.Series({"cv_ratio": np.mean(found["cv_ratio"] <= CHEMOSTATIC)})
     )
-    table.attrs["remarks"] = cautions(measures)
+    table["caution"] = ["interval often too narrow" * (name in _UNDER_COVERED) for name in table.index]
+    table.attrs["remarks"] = [
+        *cautions(measures),
+        _too_narrow("the 1-day autocorrelation and of the flood indices"),
+    ]
     return table
 
 
@@ -47,6 +52,7 @@ def event_table(
         *[f"{unsampled:,} of {count(len(table), 'flood')} have no sample, and rest on the model."]
         * bool(unsampled),
         *_too_quick(loops),
+        _too_narrow("the floods' median indices"),
         "Loads are in kg."
         if unit == MASS
         else f"The unit is {unit}, not a mass concentration: there are no loads.",
@@ -72,6 +78,13 @@ def cautions(measures: Measures) -> list[str]:
             f"The flood indices need {FEWEST_FLOODS} floods with values, and there are {floods}.",
         ]
     return remarks + _too_quick(measures.loops)
+
+
+def _too_narrow(what: str) -> str:
+    return (
+        f"From weekly samples of real rivers, the 90% intervals of {what} held the full record's value less "
+        "than 75% of the time. Samples say little of what happens between them, so treat those as rough."
+    )
 
 
 def _too_quick(loops: Loops) -> list[str]:
