@@ -1,19 +1,33 @@
-"""The three files that stand for a fit in a folder."""
+"""The files that stand for a fit in a folder."""
 
 from typing import TYPE_CHECKING
-
-from cqbayes.files import as_cell
 
 if TYPE_CHECKING:
     from cqbayes.result import Fit
 
-FIT, SUMMARY, REPORT = NAMES = ("fit.nc", "summary.csv", "report.html")
+FIT, SUMMARY, REPORT = "fit.nc", "summary.csv", "report.html"
+LOADS, DAILY, TREND, SIGNATURES = "loads.csv", "daily.csv", "trend.csv", "signatures.csv"
+NAMES = (FIT, SUMMARY, REPORT, LOADS, DAILY, TREND, SIGNATURES)
 
 
 def result_files(fit: "Fit") -> dict[str, bytes]:
+    """A table that the fit cannot give is a heading with no rows, so that no earlier fit's is left behind."""
     from cqbayes import storage
+    from cqbayes.reporting.digest import digest
     from cqbayes.reporting.report import render
+    from cqbayes.reporting.spreadsheet import as_csv, with_years
 
-    summary = fit.summary()
-    table = summary.assign(unit=summary["unit"].map(as_cell)).to_csv(float_format="%.6g", lineterminator="\n")
-    return {FIT: storage.to_bytes(fit._contents), SUMMARY: table.encode(), REPORT: render(fit).encode()}
+    found, verdicts = digest(fit), fit.verdicts
+    texts = {
+        SUMMARY: as_csv(fit.summary()),
+        REPORT: render(fit),
+        LOADS: "water_year,median,lower,upper\n",
+        DAILY: as_csv(fit.predict().assign(unit=fit.record.unit)),
+        TREND: "quantity,median,lower,upper\n",
+        SIGNATURES: as_csv(found.signatures),
+    }
+    if found.loads is not None:
+        texts[LOADS] = as_csv(found.loads.assign(verdict=verdicts["loads"].level))
+    if found.trend is not None:
+        texts[TREND] = as_csv(with_years(found.trend).assign(verdict=verdicts["trend"].level))
+    return {FIT: storage.to_bytes(fit._contents)} | {name: text.encode() for name, text in texts.items()}

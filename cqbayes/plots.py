@@ -1,6 +1,6 @@
 """The report's figures, one function each. Each draws on ``ax``, or on new axes, and returns them."""
 
-from cqbayes.reporting.figures.history import hydrograph, loads, paths, prediction, series
+from cqbayes.reporting.figures.history import hydrograph, paths, prediction, series
 from cqbayes.reporting.figures.moments import (
     autocorrelation,
     check,
@@ -10,13 +10,16 @@ from cqbayes.reporting.figures.moments import (
 )
 from cqbayes.reporting.figures.posteriors import prior_posterior, trace
 from cqbayes.reporting.figures.response import lag_sensitivity, loop, scale_family
+from cqbayes.reporting.figures.river import change, flow_normalised, loads, relation, relation_change
 
 __all__ = [
     "autocorrelation",
+    "change",
     "check",
     "cross_covariance",
     "density",
     "driver_autocorrelation",
+    "flow_normalised",
     "hydrograph",
     "lag_sensitivity",
     "loads",
@@ -24,6 +27,8 @@ __all__ = [
     "paths",
     "prediction",
     "prior_posterior",
+    "relation",
+    "relation_change",
     "scale_family",
     "series",
     "trace",

@@ -101,9 +101,13 @@ def test_the_command_writes_three_files_and_does_not_overwrite_them(tmp_path):
     result = CliRunner().invoke(app, command, catch_exceptions=False)
     assert "approximate" in result.stdout and "[red]TN" in result.stdout
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "daily.csv",
         "fit.nc",
+        "loads.csv",
         "report.html",
+        "signatures.csv",
         "summary.csv",
+        "trend.csv",
     ]
     table = pd.read_csv(tmp_path / "out" / "summary.csv")
     assert ",".join(table.columns) == "parameter,mean,sd,lower,upper,r_hat,ess_bulk,unit"

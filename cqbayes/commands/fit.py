@@ -1,5 +1,6 @@
 """cqbayes fit."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,9 +18,9 @@ from cqbayes.commands.results import (
     Quick,
     Seed,
     claim,
-    show,
     terminal,
 )
+from cqbayes.errors import InputError
 from cqbayes.files import write_together
 
 
@@ -40,8 +41,9 @@ def fit(
     overwrite: Overwrite = False,
     reading: dict[str, Any],
 ) -> None:
-    """Calibrate a model to a river, and write fit.nc, summary.csv and report.html."""
+    """Fit a river, and write its report, loads, trend and daily values, with fit.nc for later use."""
     import cqbayes as cq
+    from cqbayes.commands.terminal import show
 
     claim(out, outputs.NAMES, overwrite)
     record = cq.read_record(discharge, samples, **reading)
@@ -56,11 +58,12 @@ def fit(
         progress=True,
     )
     try:
-        files = outputs.result_files(result)
+        write_together({out / name: data for name, data in outputs.result_files(result).items()})
     except Exception:
-        result.save(rescued := out / f"unreported-{result.random_seed}.nc")
-        terminal(stderr=True).print(f"The report failed, but the fit is saved as {rescued}", soft_wrap=True)
+        with suppress(InputError):  # on a full disk this fails too, and the first error is the one to show
+            result.save(rescued := out / f"unreported-{result.random_seed}.nc")
+            saved = f"The results could not be written, but the fit is saved as {rescued}"
+            terminal(stderr=True).print(f"{saved}. `cqbayes report` makes its report.", soft_wrap=True)
         raise
-    write_together({out / name: data for name, data in files.items()})
-    show(result)
-    terminal().print(f"Wrote {', '.join(outputs.NAMES)} in {out}", soft_wrap=True)
+    show(result, console := terminal())
+    console.print(f"\nWrote {', '.join(outputs.NAMES)} in {out}\nOpen {out / outputs.REPORT}", soft_wrap=True)

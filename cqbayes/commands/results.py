@@ -1,4 +1,4 @@
-"""What the commands that fit share: their options, the output folder and the summary in the terminal."""
+"""What the commands that fit share: their options, the output folder and the terminal."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -51,29 +51,3 @@ def terminal(*, stderr: bool = False) -> "Console":
     from rich.console import Console
 
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-
-
-def show(fit: "Fit") -> None:
-    from rich.table import Table
-
-    from cqbayes.reporting.findings import findings
-
-    console = terminal()
-    console.print(fit._title, style="bold")
-    for warning in fit.warnings:
-        console.print(f"Warning: {warning}", style="bold yellow")
-    for sentence in findings(fit):
-        console.print(sentence)
-    summary = fit.summary()
-    formats = {"mean": ".3g", "sd": ".2g", "lower": ".3g", "upper": ".3g"}
-    formats |= {} if fit.quick else {"r_hat": ".3f", "ess_bulk": ".0f"}
-    table = Table("parameter", *formats, "unit", box=None, caption="lower to upper: 90% interval")
-    for column in table.columns[1:-1]:
-        column.justify = "right"
-    for name, row in summary[~summary.index.str.contains("[", regex=False)].iterrows():
-        cells = (format(row[key], style).replace("nan", "") for key, style in formats.items())
-        table.add_row(str(name), *cells, row["unit"])
-    console.print()
-    console.print(table)
-    for note in fit.notes:
-        console.print(f"Note: {note}")

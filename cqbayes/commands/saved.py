@@ -1,4 +1,4 @@
-"""The commands that start from a saved fit: predict, loads and report."""
+"""The commands that start from a saved fit: predict, loads, trend and report."""
 
 import sys
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cqbayes import outputs
+from cqbayes.commands.calendar_options import FirstMonth, Months, read_months, read_years
 from cqbayes.commands.reader_options import DateOrder, TimeColumn
 from cqbayes.commands.results import Probability, SavedFit, open_fit, terminal
 from cqbayes.errors import InputError
@@ -18,10 +19,16 @@ if TYPE_CHECKING:
     from cqbayes.result import Fit
 
 
-def _emit(fit: "Fit", table: "pd.DataFrame", remarks: list[str]) -> None:
-    """The table alone goes to standard output, so that it can be piped."""
-    table.to_csv(sys.stdout, float_format="%.6g", lineterminator="\n")
-    for line in (*(f"Warning: {warning}" for warning in fit.warnings), *remarks):
+def _emit(fit: "Fit", answer: str, table: "pd.DataFrame", remarks: list[str]) -> None:
+    """The table alone goes to standard output, so that it can be piped. The answer's verdict follows it."""
+    from cqbayes.reporting.spreadsheet import as_csv
+
+    sys.stdout.write(as_csv(table))
+    level, text = fit.verdicts[answer]
+    warnings = [] if fit.model.structure["correction"] else fit._fitted.verdict.warnings
+    fresh = [remark for remark in remarks if remark not in text]
+    verdict = f"{'Warning' if level == 'doubtful' else level.capitalize()}: {text}"
+    for line in (*fresh, *(f"Warning: {warning}" for warning in warnings), verdict):
         terminal(stderr=True).print(line, soft_wrap=True)
 
 
@@ -50,7 +57,7 @@ def predict(
             f"{beyond.sum():,} times are extrapolated, outside the sampled period or flows; "
             f"the first is {beyond.idxmax()}."
         )
-    _emit(result, table, remarks)
+    _emit(result, "predictions", table, remarks)
 
 
 def loads(
@@ -61,21 +68,63 @@ def loads(
     above: Annotated[
         float | None, typer.Option(metavar="LIMIT", help="Give the days above this concentration instead.")
     ] = None,
-    water_year_start: Annotated[
-        int, typer.Option(metavar="MONTH", min=1, max=12, help="Its first month.")
-    ] = 10,
+    months: Months = None,
+    water_year_start: FirstMonth = 10,
     ci_prob: Probability = 0.9,
 ) -> None:
     """Loads in kg with intervals, or days above a limit, as CSV."""
-    result = open_fit(fit)
     options: dict[str, Any] = {"period": period, "ci_prob": ci_prob, "water_year_start": water_year_start}
+    options["months"] = read_months(months)
+    result = open_fit(fit)
     table = result.loads(**options) if above is None else result.exceedance(above, **options)
-    short = int((~table["complete"]).sum())
-    _emit(
-        result,
-        table,
-        [f"Incomplete periods: {short}. Each total is of the covered share alone."] * bool(short),
+    remarks = [f"Totals are for {table.attrs['period']}."]
+    if short := int((~table["complete"]).sum()):
+        remarks.append(f"Incomplete periods: {short}. Each total is of the covered share alone.")
+    _emit(result, "loads" if above is None else "predictions", table, remarks)
+
+
+def trend(
+    fit: SavedFit,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="YEAR", help="Or a group, as in 1995-1999. By default, the first well sampled."),
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option(metavar="YEAR", help="By default, the last well sampled.")
+    ] = None,
+    months: Months = None,
+    by_flow: Annotated[bool, typer.Option("--by-flow", help="Add low, middle and high flow.")] = False,
+    window: Annotated[
+        int | None,
+        typer.Option(
+            metavar="YEARS", help="Let flow change too, over a window such as 15, and give its part."
+        ),
+    ] = None,
+    annual: Annotated[bool, typer.Option("--annual", help="Each flow-normalised year instead.")] = False,
+    period: Annotated[str, typer.Option(metavar="year|water_year", help="The kind of year.")] = "water_year",
+    water_year_start: FirstMonth = 10,
+    ci_prob: Probability = 0.9,
+) -> None:
+    """The change in concentration and load once wet and dry years are taken out, as CSV."""
+    if annual and (start or end or by_flow):
+        raise InputError("--annual lists every year, so it takes no --start, --end or --by-flow.")
+    span = read_years(start, "--start"), read_years(end, "--end")
+    options: dict[str, Any] = {"period": period, "ci_prob": ci_prob, "water_year_start": water_year_start}
+    options |= {"months": read_months(months), "window": window}
+    result = open_fit(fit)
+    if annual:
+        table = result.flow_normalised(**options)
+        about = f"Concentrations are in {result.record.unit} and loads in kg, for {table.attrs['years']}."
+        return _emit(result, "trend", table, [about, *table.attrs["remarks"]])
+
+    from cqbayes.reporting.findings import trend_in_words
+    from cqbayes.reporting.spreadsheet import with_years
+
+    table = result.trend(*span, by_flow=by_flow, **options)
+    about = "From {start} to {end}, in {years}. The median, lower and upper are percent.".format(
+        **table.attrs
     )
+    return _emit(result, "trend", with_years(table), [trend_in_words(table), about, *table.attrs["remarks"]])
 
 
 def report(

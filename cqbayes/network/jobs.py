@@ -12,6 +12,8 @@ from cqbayes.errors import InputError
 if TYPE_CHECKING:
     from cqbayes.network.sites import Entry
 
+_RESULTS = 2  # the edition of a site's files and outcome: a site that has an earlier one is fitted again
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -46,7 +48,7 @@ class Job:
     def fingerprint(self) -> str:
         """Of all that decides the result. File names count, because the report's notes cite them."""
         files = {role: (name, digest(data)) for role, (name, data) in self.files.items()}
-        facts = [vars(self.settings), self.seed, self.reading, files]
+        facts = [_RESULTS, vars(self.settings), self.seed, self.reading, files]
         return digest(json.dumps(facts, sort_keys=True).encode())
 
     def packed(self) -> Self:
@@ -64,6 +66,9 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     lag: list[float] | None = None  # median, lower and upper; None if the fit has none to report
     direction: str = ""
+    trend: dict[str, list[float]] = field(default_factory=dict)  # in percent, as the lag is, by quantity
+    years: str = ""  # of the trend
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # by answer, where its verdict is not good
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from cqbayes.network.jobs import Delivery, Job, Outcome, failure
 
 if TYPE_CHECKING:
     from cqbayes.records.record import Record
+    from cqbayes.reporting.subject import Subject
 
 _TURN = threading.Lock()  # a worker with several threads spends them on one fit
 
@@ -71,8 +72,6 @@ def _fit(record: "Record", job: Job) -> Delivery:
     from cqbayes.fitting import fit
     from cqbayes.model.specification import Model
     from cqbayes.outputs import result_files
-    from cqbayes.reporting.findings import has_lag
-    from cqbayes.reporting.rounding import Estimate
 
     settings = job.settings
     with threadpool_limits(1, "blas"), warnings.catch_warnings():
@@ -86,6 +85,21 @@ def _fit(record: "Record", job: Job) -> Delivery:
             random_seed=job.seed,
             progress=False,
         )
-        files = result_files(result)
-    lag = [float(x) for x in Estimate.of(result._posterior.draws["peak_lag"])] if has_lag(result) else None
-    return Delivery(Outcome("fitted", "", list(result.warnings), lag, result.direction), files)
+        return Delivery(_outcome(result), result_files(result))
+
+
+def _outcome(fit: "Subject") -> Outcome:
+    from cqbayes.reporting.digest import digest
+    from cqbayes.reporting.rounding import Estimate
+
+    found, lag, direction, trend, years = digest(fit), None, "none", {}, ""
+    if found.lag is not None:
+        lag, direction = (
+            list(Estimate.at(found.lag)),
+            "falls" if found.lag.attrs["extreme"] == "trough" else "rises",
+        )
+    if found.trend is not None:
+        trend = {name: list(Estimate.at(found.trend.loc[name])) for name in ("concentration", "load")}
+        years = "{start} to {end}".format(**found.trend.attrs)
+    doubts = {answer: [text] for answer, (level, text) in fit.verdicts.items() if level != "checked"}
+    return Outcome("fitted", "", list(fit.warnings), lag, direction, trend, years, doubts)

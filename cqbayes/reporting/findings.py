@@ -1,131 +1,174 @@
-"""What a fit found, in plain sentences, for the terminal and the top of the report."""
+"""The user's five questions about the river, each with its answer and how far to trust it."""
+
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from cqbayes.reporting.rounding import Estimate, duration, percent, significant, time_unit
+from cqbayes.behaviour.measures import CHEMOSTATIC
+from cqbayes.reporting.digest import digest
+from cqbayes.reporting.rounding import Estimate, duration, mass_unit, percent, significant, time_unit
 from cqbayes.reporting.subject import Subject
-from cqbayes.theory.draws import map_leaves
+from cqbayes.river.judgements import Judgement
 from cqbayes.wording import count
 
-_INTERVAL = "90% interval "
-_MEMORY_DRAWS = 400
-_FADED = 0.1  # the autocorrelation at which the past counts as forgotten
-_NARROWLY, _MANY_NARROW = 0.05, 3  # a p-value, and how many such are seldom chance
+_SETTLED = 3.0  # the greatest ratio of an interval's ends at which a memory gets one figure
+_LIKELY = 0.9  # the probability at which a river is called chemostatic, or not
+_MANY_NON_DETECTS = 0.2  # of the samples: enough to move a slope of ln C
 
 
-def findings(fit: Subject) -> list[str]:
-    """The sentences that follow a fit's warnings. Each number is a posterior median."""
-    return [*about_the_river(fit), trust(fit)]
+class Finding(NamedTuple):
+    question: str
+    answer: str
+    detail: str
+    verdict: Judgement
 
 
-def about_the_river(fit: Subject) -> list[str]:
-    lags = _lags(fit) if has_lag(fit) else []
-    return [_direction(fit), *lags, _memory(fit), _flow_share(fit), *_drift(fit)]
+def findings(fit: Subject) -> list[Finding]:
+    """Numbers are medians, and brackets hold 90% intervals."""
+    found, verdicts = digest(fit), fit.verdicts
+    return [
+        Finding("How does concentration follow flow?", *_relation(found.signatures), _relation_verdict(fit)),
+        Finding("Does it lead or trail flow?", *_lag(found.lag), verdicts["lag"]),
+        Finding("What load does the river carry?", *_load(found.mean_load), verdicts["loads"]),
+        Finding("Is it changing?", *_trend(found.trend), verdicts["trend"]),
+        Finding("How long does the river remember?", *_memory(found.signatures), _memory_verdict(fit)),
+    ]
 
 
-def has_lag(fit: Subject) -> bool:
-    return fit.workings.verdict.has_lag
+def first_warnings(fit: Subject) -> list[str]:
+    """Those that bear on the findings. The process's own do so only if the paths come from it."""
+    own = fit.workings.verdict.warnings if fit.model.structure["correction"] else ()
+    return [warning for warning in fit.warnings if warning not in own]
 
 
-def reportable(fit: Subject, parameter: str) -> bool:
-    """False for the lag and the shift within it, where they say nothing about the river."""
-    return has_lag(fit) or parameter not in ("peak_lag", "shift")
+def sampled(fit: Subject) -> str:
+    times = fit.workings.posterior.site.samples.index
+    return f"{count(times.size, 'sample')} from {times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}"
 
 
 def is_synthetic(fit: Subject) -> bool:
     return "synthetic" in fit.record.name.lower()
 
 
-def _extreme(fit: Subject) -> str:
-    """The feature of concentration that the lag refers to."""
-    return "trough" if fit.direction == "falls" else "peak"
+def _way(slope: Estimate) -> str | None:
+    return "rises" if slope.lower > 0 else "falls" if slope.upper < 0 else None
 
 
-def _direction(fit: Subject) -> str:
-    return {
-        "rises": "Concentration rises with flow.",
-        "falls": "Concentration falls as flow rises (dilution).",
-        "none": "Concentration neither clearly rises nor clearly falls with flow.",
-    }[fit.direction]
-
-
-def _lags(fit: Subject) -> list[str]:
-    lag, free = Estimate.of(fit.workings.posterior.draws["peak_lag"]), fit.sample_lag()
-    # Without a shift the lag is positive on any data, so its sign is no finding.
-    order = "trails" if lag.lower > 0 else "leads" if lag.upper < 0 else "may lead or trail"
-    meaning = f": concentration {order} flow" if fit.model._can_lead else ""
-    modelled = (
-        f"The model's lag, from the peak in flow to the {_extreme(fit)} in concentration, is "
-        f"{duration(lag, _INTERVAL)}{meaning}."
-    )
-    flat = ", but it is too flat to place the lag" if free.too_flat else ""
-    sample = duration(Estimate(free.peak, free.lower, free.upper))
-    sentences = [modelled, f"Without a model, the sample cross-covariance gives a lag of {sample}{flat}."]
-    if (trailing := fit.probability_trailing) is not None:
-        # A late trough turns the loop the opposite way to a late peak.
-        turn = "clockwise" if fit.direction == "falls" else "anticlockwise"
-        sentences.append(
-            f"The probability that the {_extreme(fit)} trails flow ({turn} loops) is {percent(trailing)}."
-        )
-    return sentences
-
-
-def _memory_days(fit: Subject) -> np.ndarray:
-    """Days for M's autocorrelation to fall to 0.1, by draw. Infinite if the record is too short to see it."""
-    posterior = fit.workings.posterior
-    chosen = slice(None, None, max(posterior.size // _MEMORY_DRAWS, 1))
-    process = map_leaves(lambda x: np.broadcast_to(x, posterior.size)[chosen], fit.process)
-    lags = np.geomspace(1e-3, posterior.site.hydrograph.duration, 100)
-    curves = process._numbers().autocorrelation(lags)
-    return np.exp([np.interp(-_FADED, -curve, np.log(lags), right=np.inf) for curve in curves])
-
-
-def _memory(fit: Subject) -> str:
-    days = Estimate.of(_memory_days(fit))
-    if np.isfinite(days.upper):
-        span = duration(days, _INTERVAL)
-    elif np.isfinite(days.lower):
-        unit, factor = time_unit(days.lower)
-        span = f"from {significant(days.lower * factor, 2)} {unit} to longer than the record (90% interval)"
+def _relation(table: pd.DataFrame) -> tuple[str, str]:
+    slope, low, high = (Estimate.at(table.loc[name]) for name in ("slope", "slope_low", "slope_high"))
+    ways = _way(slope), _way(low), _way(high)
+    if {*ways[1:]} == {"rises", "falls"}:
+        answer = f"It {ways[1]} with flow when the river is low, and {ways[2]} when it is high."
+    elif ways[0]:
+        size = Estimate(*(100 * (2**x - 1) for x in slope)).times(np.sign(slope.median)).percent()
+        answer = f"It {ways[0]} by {size} when flow doubles{' (dilution)' * (ways[0] == 'falls')}."
     else:
-        span = "longer than the record"
-    apart = [name for name in ("trend", "drift") if fit.model.structure[name]]
-    removed = f"{', '.join(['season', *apart[:-1]])} and {apart[-1]}" if apart else "season"
+        answer = "Overall it neither clearly rises nor clearly falls with flow."
+    detail = [f"The C–Q slope is {slope.text()}"]
+    if np.isfinite([*low, *high]).all():
+        detail.append(f": {low.texts()[0]} below the median flow and {high.texts()[0]} above")
+    if np.isfinite((explained := Estimate.at(table.loc["variance_explained"])).median):
+        detail.append(f". Flow and season explain {explained.times(100).percent()} of the variance of ln C")
+    chance = table.loc["cv_ratio", "probability_chemostatic"]
+    if max(chance, 1 - chance) >= _LIKELY:
+        kind = "chemostatic" if chance > 0.5 else "chemodynamic"
+        detail.append(f". The river is {kind} (CV ratio {'under' if chance > 0.5 else 'over'} {CHEMOSTATIC})")
+    return answer, "".join(detail) + "."
+
+
+def _relation_verdict(fit: Subject) -> Judgement:
+    (level, text), censored = fit.verdicts["predictions"], fit.workings.posterior.site.censored.mean()
+    doubts = []
+    if _way(Estimate.at(digest(fit).signatures.loc["slope"])) and fit.sample_lag().direction == "none":
+        doubts.append(
+            "Without their season the samples show no clear link to flow, so the slope may not be flow's."
+        )
+    if censored > _MANY_NON_DETECTS:
+        doubts.append(f"{censored:.0%} of the samples are non-detects, and their values rest on the model.")
     return (
-        f"The memory lasts {span}: the time for the autocorrelation of M, which is concentration "
-        f"without its {removed}, to fall to {_FADED}."
+        Judgement(level, text)
+        if not doubts or level == "doubtful"
+        else Judgement("caution", " ".join([*doubts, text]))
     )
 
 
-def _flow_share(fit: Subject) -> str:
-    median, lower, upper = Estimate.of(100 * fit.workings.posterior.draws["variance_from_flow"]).texts()
-    return f"Flow accounts for {median}% of the variance of M ({_INTERVAL}{lower} to {upper}%)."
+def _lag(lag: pd.Series | None) -> tuple[str, str]:
+    if lag is None:
+        return "The data do not show a lag.", ""
+    days, extreme = Estimate.at(lag), lag.attrs["extreme"]
+    if days.lower > 0:
+        answer = f"Its {extreme} trails the peak in flow by {duration(days)}."
+    elif days.upper < 0:
+        answer = f"Its {extreme} leads the peak in flow by {duration(days.times(-1))}."
+    else:
+        answer = f"Neither, clearly: its {extreme} lags the peak in flow by {duration(days)}."
+    # A late trough turns the loop the opposite way to a late peak.
+    turn = "clockwise" if extreme == "trough" else "anticlockwise"
+    return answer, f"The probability that it trails ({turn} loops) is {percent(lag['probability_trailing'])}."
 
 
-def _drift(fit: Subject) -> list[str]:
-    """Without this, M's memory and share from flow would pass for those of concentration."""
-    draws = fit.workings.posterior.draws
-    if "drift_sd" not in draws:
-        return []
-    size, span = Estimate.of(draws["drift_sd"]), Estimate.of(-np.log(_FADED) / draws["slow_rate"])
-    return [
-        f"Outside M, the drift varies ln C by a standard deviation of {size.text()}, with a memory of "
-        f"{duration(span)} at typical flow."
-    ]
+def _load(mean: pd.Series | None) -> tuple[str, str]:
+    if mean is None:
+        return "There is no load.", ""
+    unit, factor = mass_unit(mean["median"])
+    first, last = mean.attrs["years"]
+    years = f"The mean of water years {first} to {last}." if last > first else f"That of water year {first}."
+    answer = Estimate.at(mean).times(factor).text(unit)
+    return f"{answer} a year.", " ".join([years, *mean.attrs["remarks"]])
 
 
-def trust(fit: Subject) -> str:
-    passed = fit.workings.checks.table["passed"]
-    failed = f"{(~passed).sum()} of its {passed.size} predictive checks ({'; '.join(passed.index[~passed])})"
-    quick = " It is a quick fit, so its intervals are approximate." if fit.quick else ""
-    if fit.warnings:
-        also = "" if passed.all() else f", and fails {failed}"
-        return f"Do not take this fit on trust: it has {count(len(fit.warnings), 'warning')}{also}.{quick}"
-    sound = "reproduces the record's moments" if fit.quick else "converged, reproduces the record's moments"
-    narrow = passed.index[fit.workings.checks.table["p_value"] <= _NARROWLY]
-    if passed.all() and narrow.size >= _MANY_NARROW:
-        listed = f"{narrow.size} of its {passed.size} predictive checks ({'; '.join(narrow)})"
-        return f"Use this fit with care: it raises no warning, but only narrowly passes {listed}.{quick}"
-    if passed.all():
-        return f"The fit gives no reason for doubt: it {sound} and passes all its predictive checks.{quick}"
-    return f"Use this fit with care: it raises no warning, but fails {failed}.{quick}"
+def trend_in_words(table: pd.DataFrame) -> str:
+    def change(name: str) -> str:
+        size = Estimate.at(table.loc[name])
+        if way := _way(size):
+            verb, sign = ("rose", 1) if way == "rises" else ("fell", -1)
+            return f"{name} {verb} by {size.times(sign).percent()}"
+        return f"no clear change in {name}, at {size.percent(signed=True)}"
+
+    changes = [Estimate.at(table.loc[name]) for name in ("concentration", "load")]
+    if not any(map(_way, changes)):
+        return "No clear change: concentration {}, and load {}.".format(
+            *(x.percent(signed=True) for x in changes)
+        )
+    return f"{change('concentration').capitalize()}; {change('load')}."
+
+
+def _trend(table: pd.DataFrame | None) -> tuple[str, str]:
+    if table is None:
+        return "There is no estimate of the trend.", ""
+    concentration, load = table.loc[["concentration", "load"], "words"]
+    likely = f"The trend in concentration is {concentration}, and that in load is {load}."
+    likely = f"Each trend is {load}." if load == concentration else likely
+    return trend_in_words(table), (
+        f"From water year {table.attrs['start']} to {table.attrs['end']}, with wet and dry years taken out. "
+        f"{likely}"
+    )
+
+
+def _memory(table: pd.DataFrame) -> tuple[str, str]:
+    days = Estimate.at(table.loc["memory"])
+    meaning = "In that time a spell of unusually high or low concentration fades to 37% of its size"
+    if np.isfinite(month := table.loc["autocorrelation_30", "median"]):
+        meaning += f". After 30 days {f'about {month:.0%}' if month >= 0.05 else 'almost none'} of it is left"
+    if not np.isfinite(days.lower):
+        return "The record is too short to tell.", ""
+    if days.upper <= _SETTLED * days.lower:
+        return f"About {duration(days)}.", f"{meaning}."
+    unit, factor = time_unit(days.lower)
+    least, most = (significant(x * factor, 2) for x in days[1:])
+    span = f"anything from {least} to {most}" if np.isfinite(days.upper) else f"at least {least}"
+    return f"The data do not settle it: {span} {unit}.", f"{meaning}."
+
+
+def _memory_verdict(fit: Subject) -> Judgement:
+    spacing = float(np.median(np.diff(np.unique(fit.workings.posterior.site.days))))
+    unit, factor = time_unit(spacing)
+    apart = f"The samples are typically {count(max(round(spacing * factor), 1), unit[:-1])} apart"
+    if not np.isfinite(memory := digest(fit).signatures.loc["memory", "lower"]):
+        return Judgement("unavailable", "Concentration stays correlated for as long as this record can show.")
+    if memory < spacing:
+        return Judgement(
+            "caution", f"{apart}, so a memory this short rests on the hydrograph and the priors."
+        )
+    return Judgement("checked", f"{apart}, which is close enough to see a memory of this length.")

@@ -1,22 +1,21 @@
-"""The methods paragraph, written for the model and likelihood that a fit used."""
+"""The methods paragraphs, written for the model and likelihood that a fit used."""
 
+from cqbayes.components.catalogue import COMPONENTS, PARAMETERS
+from cqbayes.components.rating_sizes import CORRECTION
 from cqbayes.model.misfit import MISFIT_LEVEL
-from cqbayes.reporting.findings import has_lag
+from cqbayes.model.priors import stated
+from cqbayes.reporting.digest import digest
+from cqbayes.reporting.process_findings import has_lag
 from cqbayes.reporting.subject import Subject
+from cqbayes.river.paths import PATHS
+from cqbayes.river.validation import FOLDS
 from cqbayes.wording import count
 
-_EXTENSIONS = {
-    "background": "a separate background component with a slow decay rate and its own noise",
-    "power": "a driver proportional to a power of discharge of either sign, with an offset for dilution",
-    "shift": "a time shift of the driver, of either sign",
-    "trend": "a smooth trend in ln S",
-    "drift": "a lognormal drift on a clock that runs with the square root of discharge",
-    "measurement_error": "lognormal measurement error whose size follows a power of discharge",
-}
 
-
-def methods(fit: Subject) -> str:
-    return " ".join([_data(fit), *_model(fit), *_likelihood(fit), *_posterior(fit), *_predictions(fit)])
+def methods(fit: Subject) -> list[str]:
+    """A paragraph on the river's answers, and one on the process model."""
+    river = [_data(fit), *_paths(fit), *_answers(fit)]
+    return [" ".join(river), " ".join([*_model(fit), *_likelihood(fit), *_posterior(fit), _priors(fit)])]
 
 
 def _data(fit: Subject) -> str:
@@ -40,7 +39,9 @@ def _model(fit: Subject) -> list[str]:
         "Following Yoshioka and Yoshioka, concentration was modelled as C = S·M, where S is a seasonal "
         f"factor with annual and half-annual harmonics and M is {process}, driven by discharge."
     ]
-    if parts := [text for switch, text in _EXTENSIONS.items() if structure[switch]]:
+    if parts := [
+        c.description for c in COMPONENTS if c.switch and structure[c.switch] and c is not CORRECTION
+    ]:
         listed = f"{'; '.join(parts[:-1])}; and {parts[-1]}" if parts[1:] else parts[0]
         sentences.append(f"We extended their model with {listed}.")
     return sentences
@@ -82,21 +83,57 @@ def _posterior(fit: Subject) -> list[str]:
         else f"The posterior was sampled with NUTS (PyMC and nutpie) in {sizes['chain']} chains of "
         f"{sizes['draw']:,} draws."
     )
-    lag = "The lag is that at which the stationary cross-covariance of M with its driver is greatest."
+    lag = "The process's own peak_lag is where the stationary cross-covariance of M with its driver peaks."
     return [
         sampler,
         "The driver's autocorrelation was fitted to the discharge record, with block-jackknife errors.",
         *([lag] if has_lag(fit) else []),
         "Free-running paths used the scheme of Abi Jaber (2024), with its variance corrected and the exact "
         "transition for fast components.",
-        "Estimates are posterior medians with 90% equal-tailed intervals.",
     ]
 
 
-def _predictions(fit: Subject) -> list[str]:
-    corrected = (
-        "Predictions and loads were conditioned on the samples, after adding a Gaussian surface in flow, its "
-        "recent history, season and time, and refitting the size and persistence of the noise (empirical "
-        "Bayes). That step did not alter the parameters."
+def _priors(fit: Subject) -> str:
+    priors = [
+        f"{name} {stated(name, prior)}"
+        for name, prior in fit.model.priors.items()
+        if PARAMETERS[name].kind == "process"
+    ]
+    return f"The priors were: {'; '.join(priors)}."
+
+
+def _paths(fit: Subject) -> list[str]:
+    drawn = f"We drew {PATHS} joint paths of the whole record of C, given the samples and the hydrograph"
+    if not fit.model.structure["correction"]:
+        return [f"{drawn}, from the process model below."]
+    sizes = sum(PARAMETERS[name].kind == "rating" for name in fit.model.priors)
+    return [
+        f"{drawn}, from a Gaussian-process rating model.",
+        "In it ln C, on a fitted monotone scale, is the sum of a surface, noise and laboratory error. The "
+        "surface has a line and a curve in ln Q that level off in floods, the season, recent flow, a trend, "
+        "and their products. The noise has parts that fade over times from a day to a year, and its size "
+        "follows flow and season within bounds.",
+        f"The sizes of these terms had the {sizes} priors in the table of rating priors, "
+        "and were drawn from the Laplace approximation to their posterior.",
+        *["Non-detects were treated as censored at their limits, by expectation propagation."]
+        * bool(fit.workings.posterior.site.censored.any()),
+    ]
+
+
+def _answers(fit: Subject) -> list[str]:
+    found = digest(fit)
+    lag = (
+        "The lag is where a path's cross-covariance with discharge peaks, once its season is divided out "
+        "(unless the flood is itself the season)."
     )
-    return [corrected] if fit.model.structure["correction"] else []
+    trend = (
+        "To flow-normalise a water year, the trend was held at that year and concentration and load were "
+        "averaged over every year's hydrograph."
+    )
+    return [
+        f"{'Loads and C–Q' if found.loads is not None else 'C–Q'} signatures were computed on each path.",
+        *[lag] * (found.lag is not None),
+        *[trend] * (found.trend is not None),
+        f"Predictions were checked by {FOLDS}-fold cross-validation on blocks of consecutive samples.",
+        "Estimates are posterior medians with 90% equal-tailed intervals.",
+    ]

@@ -1,7 +1,7 @@
 """Numbers as text, with the digits that their uncertainty supports."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -23,8 +23,14 @@ class Estimate(NamedTuple):
         """From draws on the first axis."""
         return cls(*np.quantile(draws, [0.5, 0.05, 0.95], axis=0, method="inverted_cdf"))
 
+    @classmethod
+    def at(cls, row: Any) -> Self:
+        """From a table's row."""
+        return cls(*(float(row[name]) for name in cls._fields))
+
     def times(self, factor: float) -> Self:
-        return type(self)(*(factor * x for x in self))
+        median, *ends = (factor * x for x in self)
+        return type(self)(median, *(ends[::-1] if factor < 0 else ends))
 
     @property
     def varies(self) -> bool:
@@ -46,6 +52,12 @@ class Estimate(NamedTuple):
         interval = f" ({label}{lower} to {upper})" if self.varies else ""
         unit = unit.removesuffix("s") if median.lstrip("−") == "1" else unit
         return f"{median} {unit}".rstrip() + interval
+
+    def percent(self, *, signed: bool = False) -> str:
+        """Such as "12% (8 to 17%)", for an estimate that is in percent."""
+        texts = [_to_place(x, 0) for x in self] if self.upper - self.lower > 5 else self.texts()
+        median, lower, upper = ("+" * (signed and x[0] != "−" and x.strip("0.") != "") + x for x in texts)
+        return f"{median}% ({lower} to {upper}%)"
 
 
 def significant(x: float, digits: int = 3) -> str:
@@ -78,6 +90,11 @@ def time_unit(*days: float) -> tuple[str, float]:
 def duration(days: Estimate, label: str = "") -> str:
     unit, factor = time_unit(*days)
     return days.times(factor).text(unit, label)
+
+
+def mass_unit(kilograms: float) -> tuple[str, float]:
+    """The unit that suits loads of about this size, and how many of it make a kilogram."""
+    return ("tonnes", 1e-3) if kilograms >= 2000 else ("kg", 1.0)
 
 
 def percent(share: float) -> str:

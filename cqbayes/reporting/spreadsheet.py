@@ -10,3 +10,8 @@ def as_csv(table: pd.DataFrame) -> str:
     texts = table.select_dtypes(["object", "str"])
     safe = {name: texts[name].map(lambda x: as_cell(x) if isinstance(x, str) else x) for name in texts}
     return pd.DataFrame(table).assign(**safe).to_csv(float_format="%.6g", lineterminator="\n")
+
+
+def with_years(trend: pd.DataFrame) -> pd.DataFrame:
+    """A trend with its span and its kind of year as columns, since a file has no attributes."""
+    return trend.assign(**{name: trend.attrs[name] for name in ("start", "end", "years")})

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cqbayes.components.catalogue import PARAMETERS
+from cqbayes.model.priors import stated
 from cqbayes.model.statistics import Statistics
-from cqbayes.reporting.findings import reportable
-from cqbayes.reporting.meanings import MEANINGS
+from cqbayes.reporting.process_findings import reportable
 from cqbayes.reporting.rounding import Estimate, significant
 from cqbayes.reporting.spreadsheet import as_csv
 from cqbayes.reporting.subject import Subject
@@ -48,22 +49,29 @@ def data(fit: Subject) -> dict[str, str]:
     return fit.record._facts() | {"discharge step": step}
 
 
-def priors(fit: Subject) -> Table:
-    rows = [
-        Row((name, f"fixed at {prior:g}" if isinstance(prior, float) else str(prior)))
+def priors(fit: Subject, kind: str) -> Table:
+    """Those of the "process" or of the "rating" model."""
+    found = {
+        name: (stated(name, prior), PARAMETERS[name].meaning)
         for name, prior in fit.model.priors.items()
-    ]
-    numbers = pd.DataFrame([row.cells for row in rows], columns=["parameter", "prior"]).set_index("parameter")
-    return Table(("Parameter", "Prior, cut to the parameter's range"), rows, numbers)
+        if PARAMETERS[name].kind == kind
+    }
+    rows = [Row((name, prior), note=meaning) for name, (prior, meaning) in found.items()]
+    numbers = pd.DataFrame(
+        list(found.values()), pd.Index(list(found), name="parameter"), ["prior", "meaning"]
+    )
+    return Table(("Parameter", "Prior"), rows, numbers)
 
 
 def parameters(fit: Subject, summary: pd.DataFrame, paper: "PaperEstimate") -> Table:
     draws, point, rows = scalars(fit.workings.posterior.dataset), paper.summary().dropna(), []
     for name, unit in summary["unit"].items():
-        if name in MEANINGS and reportable(fit, str(name)):
+        if name in PARAMETERS and name in draws and reportable(fit, str(name)):
             beside = significant(point[name]) if name in point else ""
             label = name if unit == "-" else f"{name} ({unit})"
-            rows.append(Row((label, *_cells(Estimate.of(draws[name].ravel())), beside), note=MEANINGS[name]))
+            rows.append(
+                Row((label, *_cells(Estimate.of(draws[name].ravel())), beside), note=PARAMETERS[name].meaning)
+            )
     columns = ("Parameter", "Median", "90% interval", "Paper's estimate")
     if len(point):
         return Table(columns, rows, summary)
@@ -123,7 +131,7 @@ def scale_curve(result: "Sensitivity") -> Table:
         )
         for delta, row in result.curve.iterrows()
     ]
-    return Table(("Δ", "KL", "Lag (days)", "λ(0) (m³/s)"), rows, result.curve)
+    return Table(("Δ", "KL", "peak_lag (days)", "λ(0) (m³/s)"), rows, result.curve)
 
 
 def prior_influence(fit: Subject, result: "Sensitivity") -> Table:
@@ -131,18 +139,9 @@ def prior_influence(fit: Subject, result: "Sensitivity") -> Table:
     rows = [
         Row((str(name), f"{row['prior']:.3f}", row["diagnosis"]), row["diagnosis"] != "robust")
         for name, row in table.iterrows()
-        if name in MEANINGS and reportable(fit, str(name))
+        if name in PARAMETERS and reportable(fit, str(name))
     ]
     return Table(("Parameter", "Movement", "Diagnosis"), rows, table)
-
-
-def loads(table: pd.DataFrame, unit: str, per_kilogram: float) -> Table:
-    rows = []
-    for year, row in table[table["covered"] > 0].iterrows():
-        load = Estimate(*row[["median", "lower", "upper"]]).times(per_kilogram)
-        note = "" if row["complete"] else f"incomplete: {np.floor(100 * row['covered']):.0f}% of the year"
-        rows.append(Row((str(year), *_cells(load), f"{row['extrapolated_days']:.0f}"), note=note))
-    return Table(("Water year", f"Load ({unit})", "90% interval", "Days outside"), rows, table)
 
 
 def diagnostics(fit: Subject, summary: pd.DataFrame) -> Table:

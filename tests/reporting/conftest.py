@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import cqbayes as cq
+from cqbayes.outputs import FIT, result_files
 from cqbayes.reporting.report import render
 
 SCRIPT = """
@@ -65,3 +66,8 @@ def doubtful_fit(river_fit, variant):
 @pytest.fixture(scope="session")
 def doubtful_report(doubtful_fit):
     return render(doubtful_fit)
+
+
+@pytest.fixture(scope="session")
+def river_files(river_fit):
+    return {name: data if name == FIT else data.decode() for name, data in result_files(river_fit).items()}

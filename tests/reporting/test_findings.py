@@ -1,10 +1,19 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
-from cqbayes.reporting.findings import _memory_days, findings
+from cqbayes.components.catalogue import PARAMETERS
+from cqbayes.reporting import findings as module
+from cqbayes.reporting.digest import digest
+from cqbayes.reporting.findings import findings, first_warnings, trend_in_words
 from cqbayes.reporting.methods import methods
+from cqbayes.reporting.process_findings import _memory_days, about_the_process, checks
 from cqbayes.reporting.rounding import Estimate, duration, percent, significant
 from cqbayes.theory.draws import map_leaves
+
+COLUMNS = ["median", "lower", "upper"]
 
 
 @pytest.mark.parametrize(
@@ -34,62 +43,121 @@ def test_durations_take_a_fitting_unit():
     assert duration(Estimate(1461, 1096, 1826)) == "4.0 years (3.0 to 5.0)"
 
 
-def with_lags(variant, fit, low, high, **verdict):
-    like = fit._posterior.dataset["peak_lag"]
-    lags = like.copy(data=np.linspace(low, high, like.size).reshape(like.shape))
-    return " ".join(findings(variant(fit, draws={"peak_lag": lags}, verdict={"has_lag": True} | verdict)))
+def test_percents_keep_their_units_digit_and_ends_keep_their_order():
+    assert Estimate(-2.2, -31.6, 34.4).percent(signed=True) == "−2% (−32 to +34%)"
+    assert Estimate(0.2, -0.3, 9).percent(signed=True) == "0% (0 to +9%)"
+    assert Estimate(-3.3, -4.0, -2.6).times(-1).percent() == "3.3% (2.6 to 4.0%)"
 
 
-def test_a_short_lead_is_in_hours_beside_the_model_free_lag(river_fit, variant):
-    text = with_lags(variant, river_fit, -11 / 24, -1 / 24, direction="rises")
-    assert "peak in concentration, is −6 hours (90% interval −1" in text
-    assert "concentration leads flow" in text
-    assert "Without a model" in text
-    assert "(anticlockwise loops) is under 1%" in text
+@pytest.fixture
+def told(river_fit, monkeypatch):
+    """The findings of a fit, had some of its answers been others."""
+
+    def tell(signatures=None, **answers):
+        found = digest(river_fit)
+        table = found.signatures.copy()
+        for name, values in (signatures or {}).items():
+            table.loc[name, COLUMNS] = values
+        monkeypatch.setattr(module, "digest", lambda _: replace(found, signatures=table, **answers))
+        return " ".join(f"{finding.answer} {finding.detail}" for finding in findings(river_fit))
+
+    return tell
 
 
-def test_dilution_has_a_trough_and_loops_the_other_way(river_fit, variant):
-    text = with_lags(variant, river_fit, 1, 3, direction="falls")
-    assert "trough in concentration, is 2.0 days (90% interval 1.1 to 2.9)" in text
-    assert "(clockwise loops) is over 99%" in text
+def test_the_findings_are_the_fits_own_answers(river_fit):
+    relation, lag, load, trend, memory = findings(river_fit)
+    assert Estimate.at(river_fit.signatures().loc["slope"]).text() in relation.detail
+    assert percent(river_fit.lag()["probability_trailing"]) in lag.detail
+    assert load.answer == f"{Estimate.at(river_fit.mean_load() / 1000).text('tonnes')} a year."
+    assert trend.answer == trend_in_words(river_fit.trend())
+    assert memory.answer.endswith(".") and load.verdict == river_fit.verdicts["loads"]
 
 
-def test_the_papers_model_makes_no_claim_about_the_sign(paper_fit):
-    text = " ".join(findings(paper_fit))
-    assert "The model's lag" in text
-    assert "trails" not in text
+@pytest.mark.parametrize(
+    ("days", "trailing", "extreme", "words"),
+    [
+        (
+            (-0.25, -0.45, -0.05),
+            0.0,
+            "peak",
+            ["peak leads the peak in flow by 6.0 hours", "(anticlockwise loops) is under 1%"],
+        ),
+        (
+            (2.0, 1.1, 2.9),
+            1.0,
+            "trough",
+            ["trough trails the peak in flow by 2.0 days (1.1 to 2.9)", "(clockwise loops) is over"],
+        ),
+        ((0.5, -1.0, 2.0), 0.7, "peak", ["Neither, clearly", "0.5 days (−1.0 to 2.0)", "70%"]),
+    ],
+)
+def test_the_lag_is_said_in_its_own_direction(told, days, trailing, extreme, words):
+    lag = pd.Series([*days, trailing], [*COLUMNS, "probability_trailing"])
+    lag.attrs["extreme"] = extreme
+    text = told(lag=lag)
+    assert [phrase for phrase in words if phrase not in text] == []
 
 
-def test_a_doubtful_fit_has_no_lag_and_is_not_trusted(doubtful_fit):
-    *found, trust = findings(doubtful_fit)
-    assert "lag" not in " ".join(found)
-    assert trust.startswith("Do not take this fit on trust")
-    assert "quick fit" in trust
+@pytest.mark.parametrize(
+    ("signatures", "words"),
+    [
+        ({"slope": (-1, -2, -0.5), "slope_low": (-1, -2, 0.1)}, "falls by 50% (29 to 75%) when flow doubles"),
+        (
+            {"slope_low": (-0.2, -0.3, -0.1), "slope_high": (0.6, 0.5, 0.7)},
+            "falls with flow when the river is low",
+        ),
+        ({"slope": (0, -0.1, 0.1), "slope_low": (0, -0.1, 0.1)}, "neither clearly rises nor clearly falls"),
+        ({"memory": (10, 8, 13)}, "About 10 days (8 to 13)"),
+        ({"memory": (7.8, 3.7, 270)}, "do not settle it: anything from 3.7 to 270 days"),
+        ({"memory": (90, 40, np.inf)}, "do not settle it: at least 40 days"),
+        ({"memory": (np.inf,) * 3}, "too short to tell"),
+    ],
+)
+def test_what_the_data_do_not_settle_is_said_in_words(told, signatures, words):
+    assert words in told(signatures)
 
 
-@pytest.mark.parametrize(("narrow", "words"), [(2, "no reason for doubt"), (3, "only narrowly passes 3")])
-def test_several_narrow_passes_call_for_care(paper_fit, variant, narrow, words):
+def test_a_trend_has_a_direction_only_if_its_interval_does():
+    table = pd.DataFrame([(-20, -31, -8), (5, -10, 22)], ["concentration", "load"], COLUMNS)
+    words = "Concentration fell by 20% (8 to 31%); no clear change in load, at +5% (−10 to +22%)."
+    assert trend_in_words(table) == words
+
+
+def test_a_fit_with_no_trend_says_why(paper_fit):
+    trend = findings(paper_fit)[3]
+    assert "no estimate" in trend.answer and 'Fit the default "river" model' in trend.verdict.text
+
+
+def test_the_processs_warnings_lead_only_if_the_answers_rest_on_it(paper_fit, river_fit, variant):
+    paper, river = (variant(fit, verdict={"warnings": ("Misfit.",)}) for fit in (paper_fit, river_fit))
+    assert "Misfit." in first_warnings(paper) and "Misfit." not in first_warnings(river)
+
+
+@pytest.mark.parametrize(("narrow", "words"), [(2, "passes its 9"), (3, "only narrowly passes 3")])
+def test_several_narrow_passes_are_named(paper_fit, variant, narrow, words):
     fit = variant(paper_fit)
-    fit._checks.table["p_value"] = np.where(np.arange(len(fit.check())) < narrow, 0.03, 0.5)
-    assert words in findings(fit)[-1]
+    fit.workings.checks.table["p_value"] = np.where(np.arange(len(fit.check())) < narrow, 0.03, 0.5)
+    assert words in checks(fit)
 
 
-def test_the_memory_is_where_the_autocorrelation_is_a_tenth(river_fit):
+def test_the_processs_memory_is_where_its_autocorrelation_is_a_tenth(river_fit):
     first = map_leaves(lambda x: np.ravel(x)[0], river_fit.process)
     assert first._numbers().autocorrelation(_memory_days(river_fit)[0]) == pytest.approx(0.1, rel=0.01)
 
 
 def test_a_memory_beyond_the_record_gets_no_number(paper_fit, variant):
-    like = paper_fit._posterior.dataset["rate_shape"]
+    like = paper_fit.workings.posterior.dataset["rate_shape"]
     slow = variant(paper_fit, draws={"rate_shape": 0 * like + 0.15, "rate_scale": 0 * like + 0.001})
-    assert "The memory lasts longer than the record" in " ".join(findings(slow))
+    assert "takes longer than the record" in " ".join(about_the_process(slow))
 
 
 def test_methods_describe_the_model_and_likelihood_in_use(paper_fit, river_fit):
-    paper, river = methods(paper_fit), methods(river_fit)
+    paper, river = " ".join(methods(paper_fit)), " ".join(methods(river_fit))
     for words in ("multivariate normal", "NUTS"):
         assert words in paper and words not in river
-    for words in ("Gaussian copula", "lognormal drift", "without MCMC"):
+    for words in ("Gaussian copula", "lognormal drift", "without MCMC", "rating model"):
         assert words in river and words not in paper
     for credit in ("Yoshioka and Yoshioka", "Abi Jaber (2024)"):
         assert credit in paper and credit in river
+    process = {name: p for name, p in river_fit.model.priors.items() if PARAMETERS[name].kind == "process"}
+    assert all(f"{name} = " in river or f"{name} ~ {prior}" in river for name, prior in process.items())

@@ -8,6 +8,7 @@ import cqbayes as cq
 
 NEEDS = {"check": {"name": "C-Q"}, "loads": {"draws": 20}}
 NEEDS |= {name: {"parameter": "peak_lag"} for name in ("prior_posterior", "trace")}
+TRENDS = ("change", "flow_normalised", "relation_change")
 
 
 @pytest.fixture
@@ -20,9 +21,9 @@ def line(ax, label):
 
 
 @pytest.mark.parametrize("name", cq.plots.__all__)
-def test_each_figure_draws_on_the_axes_it_is_given(name, paper_fit, ax):
+def test_each_figure_draws_on_the_axes_it_is_given(name, paper_fit, river_fit, ax):
     draw, options = getattr(cq.plots, name), NEEDS.get(name, {})
-    assert draw(paper_fit, ax=ax, **options) is ax
+    assert draw(river_fit if name in TRENDS else paper_fit, ax=ax, **options) is ax
     assert ax.has_data() and ax.get_xlabel()
     with pytest.raises(cq.InputError, match="Give a Fit"):
         draw(paper_fit.record, ax=ax, **options)
@@ -76,12 +77,25 @@ def test_a_period_can_be_chosen(river_fit, ax):
     np.testing.assert_allclose(medians, river_fit.predict(pd.date_range(start, end))["median"])
 
 
-def test_no_lag_is_drawn_where_there_is_none(doubtful_fit, ax):
+def test_a_process_with_no_lag_has_no_figures_of_it(doubtful_fit, ax):
     for draw in (cq.plots.loop, cq.plots.scale_family, cq.plots.lag_sensitivity):
         with pytest.raises(cq.InputError, match="no lag"):
             draw(doubtful_fit, ax=ax)
-    labels = cq.plots.cross_covariance(doubtful_fit, ax=ax).get_legend_handles_labels()[1]
-    assert labels == ["Observed", "Model"]
+
+
+def test_the_rivers_figures_draw_the_fits_own_answers(river_fit):
+    def drawn(name, label, *arguments):
+        return line(
+            getattr(cq.plots, name)(river_fit, *arguments, ax=Figure().add_subplot()), label
+        ).get_data()
+
+    np.testing.assert_allclose(drawn("relation", "Fitted")[1], river_fit.relation()["median"])
+    np.testing.assert_allclose(drawn("cross_covariance", "Lag")[0], river_fit.lag()["median"])
+    np.testing.assert_allclose(
+        drawn("flow_normalised", "Flow", "load")[1], river_fit.flow_normalised()["load"] / 1000
+    )
+    spring = river_fit.trend(1992, 1995, months=[3, 4, 5], by_flow=True)
+    assert drawn("change", "High", 1992, 1995)[1][2] == pytest.approx(spring.loc["high flow", "median"])
 
 
 @pytest.mark.parametrize(
@@ -92,6 +106,8 @@ def test_no_lag_is_drawn_where_there_is_none(doubtful_fit, ax):
         ("trace", {"parameter": "b"}, "quick=False"),
         ("paths", {"start": "1800-01-01"}, "Give a period within"),
         ("loop", {"flood": 10**6}, "Give a smaller number"),
+        ("flow_normalised", {"quantity": "flux"}, "give 'concentration' or 'load'"),
+        ("change", {"start": 1800}, "outside the sampled"),
         ("series", {"ax": "left"}, "give one Matplotlib Axes"),
     ],
 )

@@ -1,11 +1,15 @@
+import base64
 import html
+import io
 import re
 from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib
+import pandas as pd
+import pytest
 
 import cqbayes as cq
-from cqbayes.reporting.findings import findings
+from cqbayes.reporting.findings import findings, first_warnings
 from cqbayes.reporting.images import image
 from cqbayes.reporting.rounding import significant
 
@@ -18,10 +22,30 @@ def words(markup):
     return html.unescape(re.sub(r"<[^>]*>", " ", markup))
 
 
-def test_findings_come_first_and_methods_last(paper_fit, paper_report):
-    order = "findings data posterior moments checks sensitivity predictions diagnostics methods"
-    assert re.findall(r'<section id="(?!warnings)(\w+)"', paper_report) == order.split()
-    assert all(sentence in words(section(paper_report, "findings")) for sentence in findings(paper_fit))
+def test_the_river_comes_first_and_methods_last(river_fit, river_files):
+    report = river_files["report.html"]
+    order = "findings data predictions trend signatures "
+    order += "model posterior moments checks sensitivity diagnostics methods"
+    assert re.findall(r'<section id="(?!warnings)(\w+)"', report) == order.split()
+    first = words(section(report, "findings"))
+    assert all(finding.answer in first and finding.verdict.text in first for finding in findings(river_fit))
+    assert not re.search(r"\bM\b|drift|peak_lag|sampler|no reason for doubt", first)
+
+
+def saved(report, name):
+    data = re.search(rf'download="{name}.csv" href="data:text/csv;base64,([^"]*)"', report)[1]
+    return pd.read_csv(io.BytesIO(base64.b64decode(data)), index_col=0)
+
+
+def test_every_table_can_be_saved_with_the_fits_own_numbers(river_fit, river_files):
+    report = river_files["report.html"]
+    assert report.count("<table") == report.count("download=") > 10
+    assert list(saved(report, "loads")["median"]) == pytest.approx(
+        list(river_fit.loads()["median"]), rel=1e-5
+    )
+    assert {*saved(report, "rating_priors").index, *saved(report, "process_priors").index} == {
+        *river_fit.model.priors
+    }
 
 
 def test_the_report_is_one_small_file(paper_report):
@@ -38,23 +62,24 @@ def test_the_papers_estimate_stands_beside_the_posterior(paper_fit, paper_report
 
 def test_synthetic_and_quick_fits_are_labelled(paper_report, doubtful_report):
     assert "Synthetic record." in paper_report and "Synthetic record." not in doubtful_report
-    assert "Quick fit." in doubtful_report and "Quick fit." not in paper_report
+    assert "This is a quick fit" in doubtful_report and "quick fit" not in paper_report.lower()
     assert "Largest R-hat" in paper_report and "Largest R-hat" not in doubtful_report
 
 
-def test_warnings_come_before_any_number(doubtful_report):
-    top = words(doubtful_report.split("<body>")[1].split("</section>")[0])
-    assert "There is <i>no</i> link." in top
-    assert not re.search(r"\d", top)
+def test_warnings_come_before_the_numbers_that_they_are_about(doubtful_fit, doubtful_report):
+    top = words(doubtful_report.split("<body>")[1].split('<section id="findings"')[0])
+    assert all(warning in top for warning in first_warnings(doubtful_fit))
+    assert "There is <i>no</i> link." in words(section(doubtful_report, "model"))
 
 
-def test_a_fit_with_no_lag_reports_none(doubtful_report):
-    text = words(doubtful_report.split("<body>")[1])
-    assert not re.search(r"peak.lag|model's lag|\bthe lag\b|Δ|trails", text, re.IGNORECASE)
+def test_a_process_with_no_lag_reports_none(doubtful_report):
+    assert not re.search(r"peak.lag|Δ", words(doubtful_report.split("<body>")[1]))
 
 
 def test_a_unit_that_is_no_mass_gives_no_load(paper_report, doubtful_report):
-    assert "Water year" in paper_report and "Water year" not in doubtful_report
+    assert "Annual loads" in paper_report and not re.search(
+        r"Annual loads|tonnes|\bkg\b", words(doubtful_report)
+    )
     assert "they give no load" in doubtful_report
 
 

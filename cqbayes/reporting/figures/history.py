@@ -1,11 +1,9 @@
-"""Figures against time: the record, paths, predictions and loads."""
+"""Figures against time: the record, paths and predictions."""
 
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from cqbayes.components.catalogue import log_factor
 from cqbayes.errors import InputError
@@ -22,7 +20,22 @@ _MOST_PREDICTED = 3000
 
 
 def series(fit: Subject, *, ax: Axes | None = None) -> Axes:
-    """The samples, with the seasonal factor S (and its trend, if it has one) and a 90% band."""
+    """The samples, with the seasonal factor S (and its trend, if it has one) and a 90% band.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.series(fit)
+    """
     style.require_fit(fit)
     posterior, site = fit.workings.posterior, fit.workings.posterior.site
     ax = style.styled(ax, "Date", style.concentration(fit))
@@ -36,7 +49,22 @@ def series(fit: Subject, *, ax: Axes | None = None) -> Axes:
 
 
 def hydrograph(fit: Subject, *, ax: Axes | None = None) -> Axes:
-    """Discharge, and the flows at which samples were taken. Long gaps are blank."""
+    """Discharge, and the flows at which samples were taken. Long gaps are blank.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.hydrograph(fit)
+    """
     style.require_fit(fit)
     site = fit.workings.posterior.site
     flow, ax = site.hydrograph, style.styled(ax, "Date", style.DISCHARGE)
@@ -51,6 +79,22 @@ def paths(fit: Subject, *, start: Any = None, end: Any = None, ax: Axes | None =
     """Three free-running paths on the observed hydrograph. They do not pass through the samples.
 
     By default it shows the last two years that were sampled, or less if discharge is finer than daily.
+
+    Parameters
+    ----------
+    fit : Fit
+    start, end : date or str, optional
+        The period to show.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.paths(fit)
     """
     cells, samples = _window(fit, start, end)
     ax = style.styled(ax, "Date", style.concentration(fit))
@@ -62,7 +106,24 @@ def paths(fit: Subject, *, start: Any = None, end: Any = None, ax: Axes | None =
 
 
 def prediction(fit: Subject, *, start: Any = None, end: Any = None, ax: Axes | None = None) -> Axes:
-    """``fit.predict``: the median and 90% band of what a sample would show. The period is as in ``paths``."""
+    """``fit.predict``: the median and 90% band of what a sample would show. The period is as in ``paths``.
+
+    Parameters
+    ----------
+    fit : Fit
+    start, end : date or str, optional
+        The period to show.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.prediction(fit)
+    """
     cells, samples = _window(fit, start, end)
     ax = style.styled(ax, "Date", style.concentration(fit))
     times = instants(fit.workings.posterior.site.hydrograph.times[cells])
@@ -70,38 +131,6 @@ def prediction(fit: Subject, *, start: Any = None, end: Any = None, ax: Axes | N
     style.band(ax, times, style.columns(fit.predict(times)), "Predicted", width=0.9)
     _samples(ax, fit, samples)
     return _finished(ax)
-
-
-def loads(fit: Subject, *, draws: int = 200, ax: Axes | None = None) -> Axes:
-    """The load of each water year (October to September) with its 90% interval, from ``draws`` paths."""
-    style.require_fit(fit)
-    return draw_loads(fit.loads(draws=draws), ax)
-
-
-def mass_unit(table: pd.DataFrame) -> tuple[str, float]:
-    """The unit that suits a table of loads, and how many of it make a kilogram."""
-    return ("tonnes", 1e-3) if table["median"].max() >= 1e4 else ("kg", 1.0)
-
-
-def draw_loads(table: pd.DataFrame, ax: Axes | None) -> Axes:
-    unit, factor = mass_unit(table)
-    ax = style.styled(ax, "Water year", f"Load ({unit})")
-    for complete, rows in table[table["covered"] > 0].groupby("complete"):
-        median, lower, upper = factor * style.columns(rows)
-        ax.errorbar(
-            rows.index,
-            median,
-            [median - lower, upper - median],
-            fmt="o",
-            markersize=4,
-            color=style.MODEL if complete else style.ACCENT,
-            markerfacecolor=None if complete else "white",
-            label="Whole year" if complete else "Part of the year",
-        )
-    ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    ax.ticklabel_format(useOffset=False)
-    ax.set_ylim(bottom=0)
-    return style.legend(ax)
 
 
 def _window(fit: Subject, start: Any, end: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -128,14 +157,7 @@ def _window(fit: Subject, start: Any, end: Any) -> tuple[np.ndarray, np.ndarray]
 def _samples(ax: Axes, fit: Subject, chosen: Any, size: float = 3.2) -> None:
     site = fit.workings.posterior.site
     times, values = instants(site.samples.index)[chosen], site.samples.to_numpy()[chosen]
-    below = site.censored[chosen]
-    look: dict[str, Any] = {"markeredgewidth": 0, "zorder": 3}
-    ax.plot(times[~below], values[~below], "o", color=style.DATA, markersize=size, label="Samples", **look)
-    if below.any():
-        label = "Non-detects, at their limits"
-        ax.plot(
-            times[below], values[below], "v", color=style.ACCENT, markersize=size + 1, label=label, **look
-        )
+    style.samples(ax, times, values, site.censored[chosen], size)
 
 
 def _finished(ax: Axes) -> Axes:

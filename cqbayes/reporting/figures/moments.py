@@ -10,7 +10,6 @@ from cqbayes.discharge.recession import cell_covariances
 from cqbayes.model.priors import unknown_name
 from cqbayes.records.hydrograph import autocovariance
 from cqbayes.reporting.figures import style
-from cqbayes.reporting.findings import has_lag
 from cqbayes.reporting.rounding import Estimate
 from cqbayes.reporting.subject import Subject
 
@@ -24,7 +23,24 @@ _CHECKS = {
 
 
 def density(fit: Subject, *, log: bool = False, ax: Axes | None = None) -> Axes:
-    """The samples' histogram, and a 90% band from simulated records. ``log`` shows the upper tail."""
+    """The samples' histogram, and a 90% band from simulated records. ``log`` shows the upper tail.
+
+    Parameters
+    ----------
+    fit : Fit
+    log : bool
+        Whether the density is on a logarithmic scale.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.density(fit)
+    """
     style.require_fit(fit)
     samples = fit.workings.posterior.site.samples.to_numpy()
     replicates = fit.workings.groups["posterior_predictive"]["concentration"].to_numpy()
@@ -45,7 +61,22 @@ def density(fit: Subject, *, log: bool = False, ax: Axes | None = None) -> Axes:
 
 
 def autocorrelation(fit: Subject, *, ax: Axes | None = None) -> Axes:
-    """The autocorrelation of de-seasonalised samples, and a 90% band from simulated records."""
+    """The autocorrelation of de-seasonalised samples, and a 90% band from simulated records.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.autocorrelation(fit)
+    """
     ax = _curve(fit, "autocorrelation", ax, "Lag (days)", "Autocorrelation")
     ax.axhline(0, color=style.GREY, linewidth=0.6)
     if len(fit.workings.checks.curves["autocorrelation"]):
@@ -54,7 +85,22 @@ def autocorrelation(fit: Subject, *, ax: Axes | None = None) -> Axes:
 
 
 def driver_autocorrelation(fit: Subject, *, ax: Axes | None = None) -> Axes:
-    """The autocorrelation of discharge, or of its fitted power, against that of θ with a 90% band."""
+    """The autocorrelation of discharge, or of its fitted power, against that of θ with a 90% band.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.driver_autocorrelation(fit)
+    """
     style.require_fit(fit)
     posterior, flow = fit.workings.posterior, fit.workings.posterior.site.hydrograph
     longest = max(min(60 / flow.step, flow.values.size / 8), 3)
@@ -72,9 +118,23 @@ def driver_autocorrelation(fit: Subject, *, ax: Axes | None = None) -> Axes:
 
 
 def cross_covariance(fit: Subject, *, ax: Axes | None = None) -> Axes:
-    """The covariance of de-seasonalised samples with earlier discharge, and the model's lag if it has one.
+    """The covariance of de-seasonalised samples with earlier discharge, and the river's lag if it has one.
 
     The grey 90% band comes from resampling the record, and the blue one from simulated records.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.cross_covariance(fit)
     """
     ax = _curve(fit, "cross-covariance", ax, "Lag of concentration behind flow (days)", "Covariance (m³/s)")
     free = fit.sample_lag().curve
@@ -82,15 +142,30 @@ def cross_covariance(fit: Subject, *, ax: Axes | None = None) -> Axes:
         free.index, free["lower"], free["upper"], color=style.GREY, alpha=0.2, linewidth=0, zorder=0
     )
     ax.axvline(0, color=style.GREY, linewidth=0.6)
-    if has_lag(fit):
-        lag = Estimate.of(fit.workings.posterior.draws["peak_lag"])
+    if np.isfinite((lag := Estimate.at(fit.lag())).median):
         ax.axvspan(lag.lower, lag.upper, color=style.ACCENT, alpha=0.25, linewidth=0)
-        ax.axvline(lag.median, color=style.ACCENT, linewidth=1, linestyle="--", label="Model's lag")
+        ax.axvline(lag.median, color=style.ACCENT, linewidth=1, linestyle="--", label="Lag")
     return style.legend(ax)
 
 
 def check(fit: Subject, name: str, *, ax: Axes | None = None) -> Axes:
-    """A predictive check with its 90% band: "distribution", "C-Q", "seasonality" or "trend"."""
+    """A predictive check with its 90% band: "distribution", "C-Q", "seasonality" or "trend".
+
+    Parameters
+    ----------
+    fit : Fit
+    name : {"distribution", "C-Q", "seasonality", "trend"}
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.check(fit, "C-Q")
+    """
     style.require_fit(fit)
     if name not in tuple(_CHECKS):
         raise unknown_name("figure of a check", name, _CHECKS)

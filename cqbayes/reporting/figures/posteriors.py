@@ -54,7 +54,24 @@ def densities(fit: Subject, parameter: str) -> Densities:
 
 
 def prior_posterior(fit: Subject, parameter: str, *, ax: Axes | None = None) -> Axes:
-    """A parameter's prior and posterior, each scaled to the same height, with the 90% interval shaded."""
+    """A parameter's prior and posterior, each scaled to the same height, with the 90% interval shaded.
+
+    Parameters
+    ----------
+    fit : Fit
+    parameter : str
+        A row of ``fit.summary()``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.prior_posterior(fit, "sigma")
+    """
     found = densities(fit, parameter)
     ax = style.styled(ax, found.label, "")
     ax.plot(found.x, found.prior, "--", color=style.GREY, linewidth=1.3, label="Prior")
@@ -68,7 +85,24 @@ def prior_posterior(fit: Subject, parameter: str, *, ax: Axes | None = None) -> 
 
 
 def trace(fit: Subject, parameter: str, *, ax: Axes | None = None) -> Axes:
-    """A parameter's draws in each chain. Chains that have converged overlap."""
+    """A parameter's draws in each chain. Chains that have converged overlap.
+
+    Parameters
+    ----------
+    fit : Fit
+    parameter : str
+        A row of ``fit.summary()``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.trace(fit, "sigma")  # doctest: +SKIP
+    """
     chains = _draws(fit, parameter)
     if fit.quick:
         raise InputError("A quick fit has no chains to trace. Fit again with quick=False.")

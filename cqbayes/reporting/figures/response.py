@@ -37,6 +37,22 @@ def loop(fit: Subject, *, flood: int = 1, ax: Axes | None = None) -> Axes:
     """The C–Q loop of the ``flood``-th largest flood: the model's mean concentration, with 90% bars.
 
     Arrows follow time. Any samples from that flood are shown too.
+
+    Parameters
+    ----------
+    fit : Fit
+    flood : int
+        1 for the largest, 2 for the next, and so on.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.loop(fit)
     """
     style.require_lag(fit)
     site = fit.workings.posterior.site
@@ -86,6 +102,20 @@ def scale_family(source: Subject | Process, *, ax: Axes | None = None) -> Axes:
     """The cross-covariance λ of M with its driver, with the rate scale ξ times 1 + Δ. Dots mark the peaks.
 
     ``source`` is a Process of plain numbers, or a Fit, whose posterior medians are used.
+
+    Parameters
+    ----------
+    source : Fit or Process
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.scale_family(cq.published("TN").process)
     """
     if not isinstance(source, Process):
         style.require_lag(source)
@@ -105,14 +135,31 @@ def scale_family(source: Subject | Process, *, ax: Axes | None = None) -> Axes:
 
 
 def lag_sensitivity(fit: Subject, *, ax: Axes | None = None) -> Axes:
-    """The lag against Δ with a 90% band, and the range of Δ that the data support."""
+    """The lag against Δ with a 90% band, and the range of Δ that the data support.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.lag_sensitivity(fit)
+    """
     style.require_lag(fit)
     return draw_lag_sensitivity(fit.sensitivity(), ax)
 
 
 def draw_lag_sensitivity(result: "Sensitivity", ax: Axes | None) -> Axes:
-    curve, ax = result.curve, style.styled(ax, "Δ, the relative change in the rate scale", "Lag (days)")
-    style.band(ax, curve.index, curve[["peak_lag", "peak_lag_lower", "peak_lag_upper"]].to_numpy().T, "Lag")
+    curve, ax = result.curve, style.styled(ax, "Δ, the relative change in the rate scale", "peak_lag (days)")
+    style.band(
+        ax, curve.index, curve[["peak_lag", "peak_lag_lower", "peak_lag_upper"]].to_numpy().T, "peak_lag"
+    )
     ax.axvspan(
         *result.delta_range, ymax=0.03, color=style.ACCENT, linewidth=0, label="Δ that the data support"
     )

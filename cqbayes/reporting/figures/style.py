@@ -67,6 +67,13 @@ def observed(ax: Axes, x: Any, y: Any, label: str = "Observed") -> None:
     ax.plot(x, y, "o", color=DATA, markersize=3.2, markeredgewidth=0, label=label, zorder=3)
 
 
+def samples(ax: Axes, x: Any, y: Any, censored: Any, size: float, zorder: float = 3) -> None:
+    look: dict[str, Any] = {"markeredgewidth": 0, "zorder": zorder}
+    ax.plot(x[~censored], y[~censored], "o", color=DATA, markersize=size, label="Samples", **look)
+    if censored.any():
+        ax.plot(x[censored], y[censored], "v", color=ACCENT, markersize=size + 1, label="Non-detects", **look)
+
+
 def legend(ax: Axes) -> Axes:
     """Above the axes, where it hides nothing."""
     ax.legend(

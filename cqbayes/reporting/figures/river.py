@@ -1,0 +1,234 @@
+"""Figures of the river's answers: the C–Q relation, loads and trends."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from cqbayes.errors import InputError
+from cqbayes.records.units import MASS
+from cqbayes.reporting.figures import style
+from cqbayes.reporting.rounding import mass_unit
+from cqbayes.reporting.subject import Subject
+from cqbayes.river.judgements import no_load
+
+_SEASONS = {"Dec–Feb": (12, 1, 2), "Mar–May": (3, 4, 5), "Jun–Aug": (6, 7, 8), "Sep–Nov": (9, 10, 11)}
+_FLOWS = {
+    "low flow": ("#E69F00", "v"),
+    "middle flow": (style.SERIES[2], "s"),
+    "high flow": (style.MODEL, "^"),
+}
+
+
+def relation(fit: Subject, *, ax: Axes | None = None) -> Axes:
+    """The samples against discharge, with the fitted C–Q curve and its 90% band.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.relation(fit)
+    """
+    style.require_fit(fit)
+    site, curve = fit.workings.posterior.site, fit.relation()
+    ax, flows = style.styled(ax, style.DISCHARGE, style.concentration(fit)), site.hydrograph.at(site.days)
+    flowing = flows > 0  # a logarithmic axis has no place for the others
+    size = float(np.clip(45 / np.sqrt(flows.size), 1.2, 3.2))
+    style.samples(ax, flows[flowing], site.samples.to_numpy()[flowing], site.censored[flowing], size, 1.5)
+    style.band(ax, curve.index, style.columns(curve), "Fitted", width=2)
+    if (highest := flows.max()) < curve.index[-1]:
+        ax.axvspan(highest, curve.index[-1], color=style.GREY, alpha=0.15, linewidth=0, label="Never sampled")
+    return _log_log(ax)
+
+
+def relation_change(
+    fit: Subject, start: int | None = None, end: int | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The C–Q curve in an early and in a late water year, each on all years' hydrographs.
+
+    Parameters
+    ----------
+    fit : Fit
+    start, end : int, optional
+        The two years. By default, those of ``fit.trend()``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.relation_change(fit)
+    """
+    style.require_fit(fit)
+    if start is None or end is None:
+        usual = fit.trend().attrs
+        start, end = (
+            int(usual["start"]) if start is None else start,
+            int(usual["end"]) if end is None else end,
+        )
+    curves = [fit.relation(year) for year in (start, end)]
+    ax = style.styled(ax, style.DISCHARGE, style.concentration(fit))
+    for year, curve, colour in zip((start, end), curves, (style.ACCENT, style.MODEL), strict=True):
+        style.band(ax, curve.index, style.columns(curve), f"Water year {year}", colour)
+    ax.lines[-2].set_linestyle("--")
+    return _log_log(ax)
+
+
+def loads(fit: Subject, *, draws: int = 200, ax: Axes | None = None) -> Axes:
+    """The load of each water year (October to September), with its 90% interval.
+
+    Parameters
+    ----------
+    fit : Fit
+    draws : int
+        The number of paths.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.loads(fit)
+    """
+    style.require_fit(fit)
+    return draw_loads(fit.loads(draws=draws), ax)
+
+
+def draw_loads(table: pd.DataFrame, ax: Axes | None) -> Axes:
+    unit, factor = mass_unit(table["median"].median())
+    ax = style.styled(ax, "Water year", f"Load ({unit})")
+    for complete, rows in list(table[table["covered"] > 0].groupby("complete"))[::-1]:
+        look = (
+            ("Whole year", style.MODEL, "o", None)
+            if complete
+            else ("Part of the year", style.ACCENT, "o", "white")
+        )
+        _bars(ax, rows.index, factor * style.columns(rows), *look)
+    ax.set_ylim(bottom=0)
+    return _by_year(ax)
+
+
+def flow_normalised(
+    fit: Subject,
+    quantity: str = "concentration",
+    *,
+    months: Iterable[int] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each water year's flow-normalised value with its 90% band, beside the actual one.
+
+    Parameters
+    ----------
+    fit : Fit
+    quantity : {"concentration", "load"}
+    months : iterable of int, optional
+        The months that count. By default, all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.flow_normalised(fit, "load")
+    """
+    style.require_fit(fit)
+    if quantity not in ("concentration", "load"):
+        raise InputError(f"quantity is {quantity!r}: give 'concentration' or 'load'.")
+    if quantity == "load" and fit.record.unit != MASS:
+        raise InputError(no_load(fit.record.unit))
+    return draw_years(fit.flow_normalised(months=months), quantity, ax)
+
+
+def draw_years(table: pd.DataFrame, quantity: str, ax: Axes | None) -> Axes:
+    unit, factor = mass_unit(table["load"].median()) if quantity == "load" else (table.attrs["unit"], 1.0)
+    ax = style.styled(ax, "Water year", f"{quantity.capitalize()} ({unit})")
+    normal = factor * table[[quantity, f"{quantity}_lower", f"{quantity}_upper"]].to_numpy().T
+    style.band(ax, table.index, normal, "Flow-normalised", width=2)
+    style.observed(ax, table.index, factor * table[f"actual_{quantity}"], "With that year's flow")
+    ax.set_ylim(0, 1.05 * ax.dataLim.y1)
+    return _by_year(ax)
+
+
+def change(fit: Subject, start: int | None = None, end: int | None = None, *, ax: Axes | None = None) -> Axes:
+    """The change in concentration by season, at low, middle and high flow, with 90% intervals.
+
+    A season with too few samples is left empty.
+
+    Parameters
+    ----------
+    fit : Fit
+    start, end : int, optional
+        Two water years. By default, those of ``fit.trend()``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cq.plots.change(fit)
+    """
+    style.require_fit(fit)
+    return draw_change(fit, fit.trend(start, end, by_flow=True), ax)
+
+
+def draw_change(fit: Subject, whole: pd.DataFrame, ax: Axes | None) -> Axes:
+    years = [int(whole.attrs["start"]), int(whole.attrs["end"])]
+    tables = [whole]
+    for months in _SEASONS.values():
+        try:
+            tables.append(fit.trend(*years, months=months, by_flow=True))
+        except InputError:  # its samples do not reach those years
+            tables.append(whole.assign(median=np.nan, lower=np.nan, upper=np.nan))
+    ax = style.styled(ax, "Season", "Change, {} to {} (%)".format(*years))
+    ax.axhline(0, color=style.GREY, linewidth=0.6)
+    for i, (flow, (colour, marker)) in enumerate(_FLOWS.items()):
+        found = style.columns(pd.DataFrame([table.loc[flow] for table in tables]))
+        _bars(ax, np.arange(len(tables)) + 0.2 * (i - 1), found, flow.capitalize(), colour, marker)
+    ax.set_xticks(range(len(tables)), ["All", *_SEASONS], fontsize="small")
+    return style.legend(ax)
+
+
+def _bars(
+    ax: Axes, x: object, estimate: np.ndarray, label: str, colour: str, marker: str, fill: str | None = None
+) -> None:
+    median, lower, upper = estimate
+    ax.vlines(np.asarray(x), lower, upper, color=colour, linewidth=1.3)
+    ax.plot(
+        np.asarray(x), median, marker, color=colour, markerfacecolor=fill or colour, markersize=4, label=label
+    )
+
+
+def _by_year(ax: Axes) -> Axes:
+    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.yaxis.set_major_formatter("{x:,.10g}")
+    return style.legend(ax)
+
+
+def _log_log(ax: Axes) -> Axes:
+    ax.set(xscale="log", yscale="log")
+    style.logarithmic(ax, "x")
+    style.logarithmic(ax, "y")
+    return style.legend(ax)

@@ -1,0 +1,79 @@
+"""The commands and files that give a fit's answers."""
+
+import io
+
+import pandas as pd
+import pytest
+from rich.console import Console
+from typer.testing import CliRunner
+
+import cqbayes as cq
+from cqbayes import outputs
+from cqbayes.cli import app
+from cqbayes.commands.calendar_options import read_months
+from cqbayes.commands.terminal import show
+from cqbayes.reporting.findings import findings
+
+NUMBERS = ["median", "lower", "upper"]
+
+
+def same(text, table):
+    read = pd.read_csv(io.StringIO(text), index_col=0)
+    numbers = [name for name in table if name.endswith(tuple(NUMBERS))]
+    pd.testing.assert_frame_equal(read[numbers], table[numbers], rtol=1e-5, check_dtype=False)
+
+
+@pytest.fixture
+def run(river_fit, monkeypatch):
+    monkeypatch.setattr("cqbayes.commands.saved.open_fit", lambda _: river_fit)
+    return lambda command, *options: CliRunner().invoke(app, [command, "fit.nc", *options])
+
+
+@pytest.mark.parametrize(
+    ("text", "months"),
+    [("3-7", [3, 4, 5, 6, 7]), ("Nov-feb", [11, 12, 1, 2]), ("1, 06,July", [1, 6, 7]), (None, None)],
+)
+def test_months_are_read_as_they_are_typed(text, months):
+    assert read_months(text) == months
+
+
+def test_the_trend_command_gives_the_table_and_says_it_in_words(run, river_fit):
+    result = run("trend", "--start", "1992-1993", "--end", "1995", "--months", "Mar-Jul", "--by-flow")
+    same(result.stdout, river_fit.trend((1992, 1993), 1995, months=range(3, 8), by_flow=True))
+    assert "From 1992–1993 to 1995, in March to July of water years" in result.stderr
+    assert river_fit.verdicts["trend"].text in result.stderr
+
+
+def test_the_commands_give_years_and_seasons(run, river_fit):
+    same(run("trend", "--annual", "--period", "year").stdout, river_fit.flow_normalised("year"))
+    same(run("loads", "--months", "3-7").stdout, river_fit.loads(months=range(3, 8)))
+
+
+@pytest.mark.parametrize(
+    ("options", "fix"),
+    [
+        (["--months", "3-13"], "give months from 1 to 12"),
+        (["--months", "1-2-3"], "give months from 1 to 12"),
+        (["--start", "92"], "give a year"),
+        (["--annual", "--end", "1995"], "takes no --start"),
+    ],
+)
+def test_bad_options_name_the_fix(run, options, fix):
+    error = run("trend", *options).exception
+    assert isinstance(error, cq.InputError) and fix in str(error)
+
+
+def test_the_files_hold_the_fits_own_answers(river_fit, river_files):
+    assert set(river_files) == set(outputs.NAMES)
+    same(river_files["loads.csv"], river_fit.loads())
+    same(river_files["trend.csv"], river_fit.trend(by_flow=True))
+    same(river_files["signatures.csv"], river_fit.signatures())
+    same(river_files["daily.csv"], river_fit.predict().rename(index=lambda day: f"{day:%Y-%m-%d}"))
+    assert "water years (October to September" in river_files["trend.csv"]
+
+
+def test_the_terminal_leads_with_the_river_and_gives_one_lag(river_fit):
+    show(river_fit, Console(file=(file := io.StringIO()), width=1000, markup=False))
+    river, process = file.getvalue().split("The process model:")
+    assert all(finding.answer in river and finding.verdict.text in river for finding in findings(river_fit))
+    assert "rate_shape" in process and "peak_lag " not in river
