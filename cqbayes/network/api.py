@@ -46,7 +46,7 @@ def batch(
         A CSV file, workbook or data frame with the columns ``site``, ``solute``, ``discharge`` and
         ``samples`` (paths), and any options of ``read_record``, whose ``site`` is headed ``sample_site``.
     out
-        The folder for results.csv, index.html and each site's fit and report.
+        The folder for index.html, the stacked tables and each site's fit and report.
     model, likelihood, priors, memory, quick, draws, progress
         As in ``fit``. Priors must be numbers or tables.
     random_seed
@@ -55,6 +55,16 @@ def batch(
         The most worker processes to start here. By default one for each core, as memory allows.
     scheduler
         The address of an existing Dask scheduler, or a ``distributed.Client``, in place of local workers.
+
+    Returns
+    -------
+    pandas.DataFrame
+        results.csv: each site's ``Fit.summary``, with its ``site``, ``solute``, ``status`` and ``warnings``.
+
+    Examples
+    --------
+    >>> table = cq.batch("sites.csv", "network", quick=True)  # doctest: +SKIP
+    >>> trends = pd.read_csv("network/trends.csv")  # doctest: +SKIP
     """
     if find_spec("distributed") is None:
         raise InputError(

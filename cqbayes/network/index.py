@@ -1,10 +1,10 @@
-"""The index page. Its forest plot is a table with a drawing in each row, so it suits any number of sites."""
+"""The index page. Each forest plot is a table with a drawing in each row, so it suits any number of sites."""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
@@ -22,53 +22,75 @@ _TEMPLATES = Environment(
 )
 _MARGIN = 7  # per cent of the width, on each side
 _TICK_ROOM = 11
+_LINEAR_CHANGE = 100  # per cent, which no fall can pass
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Linear within a day of zero and logarithmic beyond, so one slow river does not squash the rest."""
+    """Linear within ``knee`` of zero and logarithmic beyond, so one river does not squash the rest."""
 
     low: float
     high: float
+    knee: float
 
     @classmethod
-    def holding(cls, lags: list[float]) -> Self:
-        return cls(math.asinh(min([0, *lags])), math.asinh(max([1, *lags])))
+    def holding(cls, values: list[float], knee: float = 1) -> Self:
+        return cls(math.asinh(min([0, *values]) / knee), math.asinh(max([knee / 2, *values]) / knee), knee)
 
-    def place(self, days: float) -> float:
+    def place(self, value: float) -> float:
         """In per cent of the width."""
-        share = (math.asinh(days) - self.low) / (self.high - self.low)
+        share = (math.asinh(value / self.knee) - self.low) / (self.high - self.low)
         return round(_MARGIN + (100 - 2 * _MARGIN) * share, 2)
 
     @property
     def ticks(self) -> list[float]:
         """The roundest numbers get the room first."""
-        ticks = [0.0]
-        for size in (*(digit * 10.0**power for digit in (1, 3, 2, 5) for power in range(5)), 0.5):
-            for days in (size, -size):
-                place = self.place(days)
+        ticks, sizes = [0.0], [digit * 10.0**power for digit in (1, 3, 2, 5) for power in range(5)]
+        for size in (*sizes, 0.5, 0.2):
+            for value in (size, -size):
+                place = self.place(value)
                 if 4 < place < 96 and all(abs(place - self.place(tick)) >= _TICK_ROOM for tick in ticks):
-                    ticks.append(days)
+                    ticks.append(value)
         return sorted(ticks)
 
 
+class Mark(NamedTuple):
+    """One row of a forest plot."""
+
+    site: str
+    report: str
+    note: str
+    estimate: Estimate | None
+    doubts: list[str]
+
+
+def _marks(entry: Entry, outcome: Outcome) -> dict[str, Mark]:
+    """The site's row in each plot. Its warnings stand once, under its lag."""
+    about = entry.site, str(store.folder(entry) / outputs.REPORT)
+    note = "dilution: lag of the trough" if outcome.lag and outcome.direction == "falls" else ""
+    doubts = list(dict.fromkeys([*outcome.doubts.get("lag", []), *outcome.warnings]))
+    marks = {"lag": Mark(*about, note, Estimate(*outcome.lag) if outcome.lag else None, doubts)}
+    for quantity in ("concentration", "load"):
+        change = Estimate(*outcome.trend[quantity]) if quantity in outcome.trend else None
+        marks[quantity] = Mark(*about, outcome.years, change, outcome.doubts.get("trend", []))
+    return marks
+
+
 def render(outcomes: Mapping[Entry, Outcome], settings: Settings) -> str:
-    solutes, unfitted = defaultdict(list), []
+    solutes: dict[str, list[dict[str, Mark]]] = defaultdict(list)
     for entry, outcome in outcomes.items():
         if outcome.status == "fitted":
-            lag = Estimate(*outcome.lag) if outcome.lag else None
-            solutes[entry.solute].append((entry, outcome, lag, str(store.folder(entry) / outputs.REPORT)))
-        else:
-            unfitted.append((entry, outcome))
-    axis = Axis.holding([days for outcome in outcomes.values() for days in outcome.lag or ()])
+            solutes[entry.solute].append(_marks(entry, outcome))
+    lags = [days for outcome in outcomes.values() for days in outcome.lag or ()]
+    changes = [x for outcome in outcomes.values() for change in outcome.trend.values() for x in change]
     return _TEMPLATES.get_template("index.html").render(
         settings=settings,
         tally=tally(outcomes),
         solutes=solutes,
-        unfitted=unfitted,
-        axis=axis,
-        ticks=[(axis.place(days), f"{days:,g}".replace("-", "−")) for days in axis.ticks],
-        table=store.TABLE,
+        unfitted=[(entry, outcome) for entry, outcome in outcomes.items() if outcome.status != "fitted"],
+        days=Axis.holding(lags),
+        percent=Axis.holding(changes, _LINEAR_CHANGE),
+        tables=[store.TABLE, *store.STACKS.values()],
     )
 
 

@@ -94,7 +94,10 @@ class Run:
     def _write_overview(self) -> pd.DataFrame:
         table = stacking.stack(self._out, self.outcomes, self._settings.seed)
         page = index.render(self.outcomes, self._settings).encode()
-        write_together({self._out / store.TABLE: stacking.as_csv(table), self._out / store.INDEX: page})
+        files = {store.TABLE: stacking.as_csv(table), store.INDEX: page}
+        for name, stacked in store.STACKS.items():
+            files[stacked] = stacking.stack_file(self._out, self.outcomes, name)
+        write_together({self._out / name: data for name, data in files.items()})
         return table
 
     def _say(self, line: str) -> None:

@@ -1,7 +1,8 @@
-"""Every site's summary in one table."""
+"""Every site's tables, stacked."""
 
 import csv
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -38,9 +39,31 @@ def stack(out: Path, outcomes: Mapping[Entry, Outcome], batch_seed: int) -> pd.D
     return table.assign(**{name: [float(cell or "nan") for cell in table[name]] for name in _NUMBERS})
 
 
+def stack_file(out: Path, outcomes: Mapping[Entry, Outcome], name: str) -> bytes:
+    """The fitted sites' tables of one name, each row with its site and solute."""
+    rows = []
+    for entry, outcome in outcomes.items():
+        if outcome.status == "fitted" and (path := out / store.folder(entry) / name).exists():
+            about = {"site": as_cell(entry.site), "solute": as_cell(entry.solute)}
+            with path.open(encoding="utf-8", newline="") as file:
+                rows += [
+                    about | {key: _number(cell) for key, cell in row.items()} for row in csv.DictReader(file)
+                ]
+    return _quoted(pd.DataFrame(rows, dtype=object) if rows else pd.DataFrame(columns=["site", "solute"]))
+
+
+def _number(cell: str) -> str | float:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(cell)
+    return cell
+
+
 def as_csv(table: pd.DataFrame) -> bytes:
     texts = {name: table[name].map(as_cell) for name in _COLUMNS if name not in (*_NUMBERS, "seed")}
-    # Quoted, or a spreadsheet that splits at semicolons could find a formula in the middle of a name.
-    return (
-        table.assign(**texts).to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).encode()
-    )
+    return _quoted(table.assign(**texts))
+
+
+def _quoted(table: pd.DataFrame) -> bytes:
+    """Or a spreadsheet that splits at semicolons could find a formula in the middle of a name."""
+    return table.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).encode()

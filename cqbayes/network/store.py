@@ -15,6 +15,8 @@ from cqbayes.network.jobs import Delivery, Outcome, digest
 from cqbayes.network.sites import Entry
 
 TABLE, INDEX = "results.csv", "index.html"
+STACKS = {outputs.LOADS: "loads.csv", outputs.TREND: "trends.csv", outputs.SIGNATURES: "signatures.csv"}
+_STACK_HEADING = b'"site","solute"'
 _FITS, _RECEIPT = "fits", "receipt.json"
 
 
@@ -26,8 +28,8 @@ def folder(entry: Entry) -> PurePosixPath:
 @contextmanager
 def claimed(out: Path) -> Iterator[None]:
     require_writable(out / _FITS)
-    for name in () if (out / _FITS).is_dir() else (TABLE, INDEX):
-        if (out / name).exists():
+    for name in (TABLE, INDEX, *STACKS.values()):
+        if (out / name).exists() and not _from_a_batch(out / name):
             raise InputError(
                 f"{out / name} exists, and no batch wrote it. Move it, or choose another folder."
             )
@@ -42,8 +44,16 @@ def claimed(out: Path) -> Iterator[None]:
         yield
 
 
+def _from_a_batch(path: Path) -> bool:
+    """Early batches stacked only the parameters, so the other names may be the user's own files."""
+    if not (path.parent / _FITS).is_dir() or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return path.name in (TABLE, INDEX) or file.read(len(_STACK_HEADING)) == _STACK_HEADING
+
+
 def save(out: Path, entry: Entry, fingerprint: str, delivery: Delivery) -> None:
-    files = {name: delivery.files[name] for name in outputs.NAMES}
+    files = {name: data for name, data in delivery.files.items() if name in outputs.NAMES}
     receipt = {
         "site": entry.site,
         "solute": entry.solute,
@@ -62,7 +72,7 @@ def finished(out: Path, entry: Entry, fingerprint: str) -> Outcome | None:
         receipt = json.loads((place / _RECEIPT).read_bytes())
         if receipt["fingerprint"] != fingerprint:
             return None
-        whole = all(digest((place / name).read_bytes()) == receipt["files"][name] for name in outputs.NAMES)
+        whole = all(digest((place / name).read_bytes()) == kept for name, kept in receipt["files"].items())
         return Outcome(**receipt["outcome"]) if whole else None
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

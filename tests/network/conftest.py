@@ -61,6 +61,11 @@ def fitted(monkeypatch, tmp_path):
         mean = record.concentration.mean()
         summary = f"parameter,mean,sd,lower,upper,r_hat,ess_bulk,unit\nlevel,{mean},1,-2,3,,,-\n"
         files = {"fit.nc": b"%d" % job.seed, "summary.csv": summary.encode(), "report.html": b"report"}
+        files["loads.csv"] = f"water_year,median,unit\n1992,{mean},kg\n1993,,kg\n".encode()
+        if record.name.startswith("rising"):
+            trend = {"concentration": [30.0, 10.0, 55.0], "load": [-5.0, -40.0, 300.0]}
+            doubts = {"trend": ["A <long> gap."]}
+            return Delivery(Outcome("fitted", "", [], None, "none", trend, "1991 to 2005", doubts), files)
         if record.name.startswith("flat"):
             return Delivery(Outcome("fitted", "", ["No <clear> link."], None, "none"), files)
         if record.name.startswith("crash"):

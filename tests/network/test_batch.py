@@ -37,6 +37,37 @@ def test_each_site_has_its_files_a_row_and_a_link(run, sites, records, out):
     assert page(out).count("<circle") == 3
 
 
+def test_the_sites_tables_are_stacked(run, sites, records, out):
+    run(sites.assign(site=["A", "=B", "crash"]))
+    loads = pd.read_csv(out / "loads.csv")
+    assert list(loads["site"]) == ["A", "A", "'=B", "'=B"]
+    assert list(loads["water_year"]) == [1992, 1993] * 2
+    assert list(loads["median"].dropna()) == pytest.approx([r.concentration.mean() for r in records[:2]])
+
+
+def test_trends_are_plotted_with_their_years_and_cautions(run, sites, out):
+    run(sites[:2].assign(site=["rising", "B"]))
+    concentration, load, _ = page(out).split("<table")[1:]
+    assert re.search(
+        r"1991 to 2005.*?mark doubtful.*?\+30% \(\+10 to \+55%\).*?A &lt;long", concentration, re.DOTALL
+    )
+    assert "−5% (−40 to +300%)" in load and "No trend to report" in load
+
+
+def test_a_folder_of_the_first_release_is_fitted_again(run, sites, fitted, out, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("cqbayes.network.jobs._RESULTS", 1)
+        run(sites[:1])
+    for name in store.STACKS.values():
+        (out / name).unlink()
+    (out / "loads.csv").write_text("mine")
+    with pytest.raises(cq.InputError, match="no batch wrote it"):
+        run(sites[:1])
+    (out / "loads.csv").rename(out / "mine.csv")
+    assert list(run(sites[:1])["status"]) == ["fitted"]
+    assert len(fitted) == 2 and len(pd.read_csv(out / "loads.csv")) == 2
+
+
 def test_seeds_do_not_depend_on_the_other_rows(run, sites):
     seeds = run(sites).set_index("site")["seed"]
     assert run(sites.iloc[:0:-1]).set_index("site")["seed"].to_dict() == seeds[["B", "C"]].to_dict()
@@ -94,7 +125,7 @@ def test_names_stay_in_the_folder_and_stay_text(run, sites, out, tmp_path):
     assert (row["site"], row["solute"], row["lower"]) == ("'=1+1", "'@x;'=2", "-2.0")
     assert "&lt;b&gt;川 {{ 7*7 }}&lt;/b&gt;" in page(out)
     links = re.findall(r'href="([^#"]+)"', page(out))
-    assert [(out / unquote(link)).is_file() for link in links] == [True] * 4
+    assert [(out / unquote(link)).is_file() for link in links] == [True] * 7
 
 
 def test_a_rerun_with_nothing_to_do_needs_no_cluster(run, sites, out, monkeypatch):
