@@ -11,7 +11,7 @@ export MKL_NUM_THREADS := 1
 export VECLIB_MAXIMUM_THREADS := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: demo test lint notebooks package setup
+.PHONY: demo test lint docs notebooks store-notebooks package setup
 
 demo: setup
 	$(BIN)/cqbayes demo --overwrite
@@ -25,8 +25,21 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Only this target needs Sphinx. It starts afresh, since a page that is not rebuilt repeats no warning.
+docs: setup
+	@cmp -s $(READY) $(READY)-docs || { \
+		$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[docs]' && \
+		cp $(READY) $(READY)-docs; }
+	rm -rf site build/docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs --doctree-dir build/docs/trees . build/docs/html
+	mv build/docs/html site
+	@echo "Open site/index.html"
+
 notebooks: setup
 	$(BIN)/python .ci/run_notebooks.py $(NOTEBOOKS)
+
+store-notebooks: setup
+	$(BIN)/python .ci/run_notebooks.py --store $(NOTEBOOKS)
 
 package: setup
 	$(BIN)/python .ci/try_package.py

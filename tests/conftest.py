@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from records import synthetic
 
 import cqbayes as cq
 
@@ -29,6 +30,12 @@ def river_fit():
 def paper_fit():
     """A NUTS fit of the paper's model to the same record, with the stationary likelihood."""
     return cq.load(Path(__file__).parent / "saved" / "paper-v1.nc")
+
+
+@pytest.fixture(scope="session")
+def example_fit():
+    """The ``fit`` of the manual's and the docstrings' examples. Its users join the xdist group "river"."""
+    return cq.fit(synthetic(years=6, every=14), quick=True, draws=50, random_seed=1)
 
 
 @pytest.hookimpl(tryfirst=True)
