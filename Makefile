@@ -30,9 +30,8 @@ docs: setup
 	@cmp -s $(READY) $(READY)-docs || { \
 		$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[docs]' && \
 		cp $(READY) $(READY)-docs; }
-	rm -rf site build/docs
-	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs --doctree-dir build/docs/trees . build/docs/html
-	mv build/docs/html site
+	rm -rf site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . site
 	@echo "Open site/index.html"
 
 notebooks: setup
