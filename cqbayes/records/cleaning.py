@@ -52,7 +52,10 @@ def adopt_unit(readings: Readings, unit: Unit, flow: bool, option: str) -> Readi
 
 def assume_unit(readings: Readings, flow: bool, option: str) -> Readings:
     default = units.FLOW if flow else units.MASS
-    readings = readings.note(f"no unit is stated, so {default} is assumed. Set {option} if it is another.")
+    other = "cfs" if flow else "µg/L"
+    readings = readings.note(
+        f"no unit is stated, so {default} is assumed. Set {option} if it is another, such as {other}."
+    )
     return replace(readings, unit=default)
 
 

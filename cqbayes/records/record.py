@@ -129,14 +129,17 @@ class Record:
     # Shallow copies: pandas copies on write, so a caller's edits never reach the record.
     @property
     def discharge(self) -> pd.Series:
+        """Discharge in m³/s, by time."""
         return self._discharge.copy(deep=False)
 
     @property
     def concentration(self) -> pd.Series:
+        """The samples in `unit`, by time, with non-detects at their limits."""
         return self._concentration.copy(deep=False)
 
     @property
     def censored(self) -> pd.Series:
+        """True for each sample that is a non-detect."""
         return self._censored.copy(deep=False)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
