@@ -19,7 +19,7 @@ CREDIT = (
 
 
 def overview(fit: cq.Fit, credit: str) -> Figure:
-    figure = Figure((11.5, 3.7), layout="constrained")
+    figure = Figure((12.5, 3.8), layout="constrained")
     relation, loads, trend = figure.subplots(1, 3)
     slope, change = Estimate.at(fit.signatures().loc["slope"]), Estimate.at(fit.trend().loc["concentration"])
     titles = {
@@ -29,6 +29,7 @@ def overview(fit: cq.Fit, credit: str) -> Figure:
     }
     for ax, title in titles.items():
         ax.set_title(title, loc="left", pad=20, fontsize=10, fontweight="bold")
+        ax.get_legend().set_in_layout(False)
     figure.supxlabel(credit, fontsize=8.5, color="0.35")
     return figure
 
@@ -38,4 +39,4 @@ if __name__ == "__main__":
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "overview.png")
     out = parser.parse_args().out
     fit = cq.fit(cq.read_record(*study.files("choptank_no3")), quick=True, random_seed=1)
-    overview(fit, CREDIT).savefig(out, dpi=130)
+    overview(fit, CREDIT).savefig(out, dpi=120)

@@ -30,7 +30,7 @@ def findings(fit: Subject) -> list[Finding]:
     return [
         Finding("How does concentration follow flow?", *_relation(found.signatures), _relation_verdict(fit)),
         Finding("Does it lead or trail flow?", *_lag(found.lag), verdicts["lag"]),
-        Finding("What load does the river carry?", *_load(found.mean_load), verdicts["loads"]),
+        Finding("What load does the river carry?", *_load(fit), verdicts["loads"]),
         Finding("Is it changing?", *_trend(found.trend), verdicts["trend"]),
         Finding("How long does the river remember?", *_memory(found.signatures), _memory_verdict(fit)),
     ]
@@ -82,7 +82,7 @@ def _relation_verdict(fit: Subject) -> Judgement:
     doubts = []
     if _way(Estimate.at(digest(fit).signatures.loc["slope"])) and fit.sample_lag().direction == "none":
         doubts.append(
-            "Without their season the samples show no clear link to flow, so the slope may not be flow's."
+            "With the season taken out the samples show no clear link to flow, so the slope is unsure."
         )
     if censored > _MANY_NON_DETECTS:
         doubts.append(f"{censored:.0%} of the samples are non-detects, and their values rest on the model.")
@@ -108,14 +108,18 @@ def _lag(lag: pd.Series | None) -> tuple[str, str]:
     return answer, f"The probability that it trails ({turn} loops) is {percent(lag['probability_trailing'])}."
 
 
-def _load(mean: pd.Series | None) -> tuple[str, str]:
-    if mean is None:
+def _load(fit: Subject) -> tuple[str, str]:
+    if (mean := digest(fit).mean_load) is None:
         return "There is no load.", ""
     unit, factor = mass_unit(mean["median"])
     first, last = mean.attrs["years"]
     years = f"The mean of water years {first} to {last}." if last > first else f"That of water year {first}."
     answer = Estimate.at(mean).times(factor).text(unit)
-    return f"{answer} a year.", " ".join([years, *mean.attrs["remarks"]])
+    # A wrong unit of discharge passes every check, and shows here.
+    flow = significant(np.nanmean(fit.workings.posterior.site.hydrograph.values))
+    weighted = significant(digest(fit).signatures.loc["flow_weighted_mean", "median"], 2)
+    means = f"The mean flow is {flow} m³/s, and the flow-weighted concentration {weighted} mg/L."
+    return f"{answer} a year.", " ".join([years, means, *mean.attrs["remarks"]])
 
 
 def trend_in_words(table: pd.DataFrame) -> str:

@@ -94,7 +94,10 @@ def duration(days: Estimate, label: str = "") -> str:
 
 def mass_unit(kilograms: float) -> tuple[str, float]:
     """The unit that suits loads of about this size, and how many of it make a kilogram."""
-    return ("tonnes", 1e-3) if kilograms >= 2000 else ("kg", 1.0)
+    for unit, size in (("million tonnes", 1e9), ("thousand tonnes", 1e6), ("tonnes", 1e3)):
+        if kilograms >= 5 * size:
+            return unit, 1 / size
+    return "kg", 1.0
 
 
 def percent(share: float) -> str:

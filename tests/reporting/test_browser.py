@@ -50,4 +50,4 @@ def test_the_report_fits_a_phone_and_a_desktop(paper_report, doubtful_report, do
 
 def test_the_report_prints(paper_report, tmp_path):
     browse(tmp_path, paper_report, f"--print-to-pdf={tmp_path / 'report.pdf'}")
-    assert 5 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) <= 14
+    assert 5 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) <= 18

@@ -46,8 +46,9 @@ def relation(fit: Subject, *, ax: Axes | None = None) -> Axes:
     size = float(np.clip(45 / np.sqrt(flows.size), 1.2, 3.2))
     style.samples(ax, flows[flowing], site.samples.to_numpy()[flowing], site.censored[flowing], size, 1.5)
     style.band(ax, curve.index, style.columns(curve), "Fitted", width=2)
-    if (highest := flows.max()) < curve.index[-1]:
-        ax.axvspan(highest, curve.index[-1], color=style.GREY, alpha=0.15, linewidth=0, label="Never sampled")
+    beyond = [(curve.index[0], flows[flowing].min()), (flows.max(), curve.index[-1])]
+    for i, span in enumerate(span for span in beyond if span[0] < span[1]):
+        ax.axvspan(*span, color=style.GREY, alpha=0.15, linewidth=0, label=None if i else "Unsampled")
     return _log_log(ax)
 
 
