@@ -20,7 +20,24 @@ _BAND_DRAWS = 400
 def scale_sensitivity(process: Process, deltas: Any = DELTAS) -> pd.DataFrame:
     """The paper's Table 8: KL (48), the peak lag (days) and λ(0) (m³/s) with ξ times 1 + Δ.
 
-    KL is infinite for a single rate. ``process`` holds plain numbers.
+    KL is infinite for a single rate.
+
+    Parameters
+    ----------
+    process
+        With a plain number for each parameter.
+    deltas
+        The relative changes Δ, each above −1.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``kl``, ``peak_lag`` and ``covariance``, by Δ.
+
+    Examples
+    --------
+    >>> list(cq.scale_sensitivity(cq.published("TN").process, [-0.2, 0.2]))
+    ['kl', 'peak_lag', 'covariance']
     """
     if not isinstance(process, Process):
         raise InputError(f"Give a Process, such as published('TN').process, not a {type(process).__name__}.")

@@ -36,7 +36,11 @@ def summarise(
     values = {"lag": lags if lags.size else np.full(2, np.nan)}
     values |= scalars(dataset[[name for name in PARAMETERS if name in dataset]])
     rows = {
-        name: (values[name].mean(), values[name].std(ddof=1), *np.quantile(values[name], tails))
+        name: (
+            values[name].mean(),
+            (values[name] - values[name].flat[0]).std(ddof=1),
+            *np.quantile(values[name], tails),
+        )
         for name in values
     }
     level = posterior.site.season.level

@@ -75,6 +75,22 @@ def paper_estimate(record: Record, memory: Literal["long", "short"] = "long") ->
 
     The paper's recipe knows no non-detects, so they count at their limits. It takes discharge
     values as instantaneous, so daily means make recessions look slower than they are.
+
+    Parameters
+    ----------
+    record
+        The discharge and the samples.
+    memory
+        "long" for a gamma measure of rates, or "short" for a single rate.
+
+    Returns
+    -------
+    PaperEstimate
+        One value of each parameter, and ``peak_lag`` in days, with no intervals.
+
+    Examples
+    --------
+    >>> days = cq.paper_estimate(record).peak_lag
     """
     if not isinstance(record, Record):
         raise InputError(f"Give a Record, not a {type(record).__name__}. read_record makes one from files.")

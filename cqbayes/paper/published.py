@@ -18,6 +18,21 @@ def published(solute: str) -> SyntheticRiver:
     """The paper's fitted model of "TN", "TP" or "TOC" in the Hii River, Japan.
 
     The measurements are not public, so whatever it simulates is synthetic.
+
+    Parameters
+    ----------
+    solute
+        "TN", "TP" or "TOC".
+
+    Returns
+    -------
+    SyntheticRiver
+        With the paper's ``process``, ``floods`` and ``season``.
+
+    Examples
+    --------
+    >>> cq.published("TN").process.a
+    0.3844
     """
     name = str(solute).upper().removeprefix("HII_")
     if name not in SOLUTES:

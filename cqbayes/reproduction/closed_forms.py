@@ -22,6 +22,14 @@ def paper_tables() -> pd.DataFrame:
     """Each figure as ``published`` (text), by the paper's ``quadrature``, and ``exact``.
 
     The last two agree where the paper uses a closed form. The index is the table and the quantity.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> table = cq.reproduction.paper_tables()  # doctest: +SKIP
     """
     hitting = mean_hitting_time()
     rows = [*_table_6(), *_table_7(), *_table_8()]

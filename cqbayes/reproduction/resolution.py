@@ -40,6 +40,23 @@ def resolution_study(
     and ``exact`` is the model's own value. The Monte Carlo errors (``plain_mc``, ``corrected_mc``)
     come from the spread among paths. Rare floods carry much of the variance, so a short run tends to
     understate both it and its error. The paper ran 1,000 years.
+
+    Parameters
+    ----------
+    paths, years
+        How many paths to simulate, and how long each is.
+    random_seed
+        The same seed gives the same table.
+    progress
+        Called with a few words as each part starts.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> table = cq.reproduction.resolution_study(2, 1, random_seed=1)  # doctest: +SKIP
     """
     paths, days = whole_number(paths, "paths", least=2), positive(years, "years") * YEAR
     root, rivers, rows = seed_sequence(random_seed), [published(solute) for solute in SOLUTES], {}

@@ -45,6 +45,25 @@ def scheme_tests(
 
     Each has a Monte Carlo error (``plain_mc``, ``corrected_mc``). In Table 1 that is the error that
     sampling alone would give, so a figure near it shows no bias. The paper used a million paths.
+
+    Parameters
+    ----------
+    paths
+        How many to simulate.
+    finest
+        The smallest Δt.
+    random_seed
+        The same seed gives the same table.
+    progress
+        Called with a few words as each part starts.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> table = cq.reproduction.scheme_tests(100, 0.1, random_seed=1)  # doctest: +SKIP
     """
     paths, root = whole_number(paths, "paths", least=100), seed_sequence(random_seed)
     if finest not in STEPS:

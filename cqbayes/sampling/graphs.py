@@ -12,12 +12,14 @@ import pytensor.tensor as pt
 from pymc.pytensorf import join_nonshared_inputs, rewrite_pregrad
 from pytensor.compile.mode import Mode
 from pytensor.graph.replace import graph_replace, vectorize_graph
+from pytensor.graph.traversal import ancestors
 
 from cqbayes.errors import InputError
 
 # For graphs that run once, where compiling would take far longer than it saves.
 INTERPRETED = Mode(linker="py", optimizer=None)
 _LOCK = threading.RLock()  # neither PyTensor's compiler nor its functions are thread-safe
+_LAST_ERFC = 25.0  # beyond it erfc underflows, and the series is right to 1e-8
 
 type Define = Callable[[dict[str, Any]], Mapping[str, Any]]
 
@@ -59,7 +61,7 @@ def graphs(define: Define, data: Mapping[str, np.ndarray], **flags: Any) -> Grap
         shapes = {value.name: np.zeros(_shape(value)) for value in model.value_vars}
         outputs, x = join_nonshared_inputs(shapes, outputs, model.value_vars)
         arguments = {variable: variable.type(name) for name, variable in shared.items()}
-        logp, *described = graph_replace(outputs, arguments, strict=False)
+        logp, *described = graph_replace(_without_erfcx(outputs), arguments, strict=False)
         logp, inputs = rewrite_pregrad(logp), [x, weight, *arguments.values()]
         options = {"mode": "NUMBA", "on_unused_input": "ignore"}
         return Graphs(
@@ -68,6 +70,17 @@ def graphs(define: Define, data: Mapping[str, np.ndarray], **flags: Any) -> Grap
             tuple(reported),
             {rv.name: shapes[model.rvs_to_values[rv].name].size for rv in model.free_RVs},
         )
+
+
+def _without_erfcx(outputs: list[Any]) -> list[Any]:
+    """A cut prior's mass uses erfcx, whose compiled form would import PyTensor in every later run."""
+
+    def plain(x: Any) -> Any:
+        series = (1 - 0.5 / x**2 + 0.75 / x**4) / (x * np.sqrt(np.pi))
+        return pt.switch(x < _LAST_ERFC, pt.exp(x**2) * pt.erfc(x), series)
+
+    found = [value for value in ancestors(outputs) if value.owner and value.owner.op == pt.erfcx]
+    return graph_replace(outputs, {value: plain(*value.owner.inputs) for value in found}, strict=False)
 
 
 def in_turn(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -17,9 +17,26 @@ from cqbayes.theory.site import Site
 def conditional_moments(process: Process, record: Record) -> tuple[Value, Value]:
     """E[M | Q] and Cov(M | Q) at the record's samples, as a vector and a dense matrix, right to 0.5%.
 
-    ``process`` has one number or scalar tensor for each parameter. The record's discharge drives it,
-    so ``process.discharge`` plays no part. Samples in long gaps of discharge have no row. The matrix
-    suits a few hundred samples; ``fit`` works without ever forming it.
+    Samples in long gaps of discharge have no row. The matrix suits a few hundred samples; ``fit`` works
+    without ever forming it.
+
+    Parameters
+    ----------
+    process
+        With one number or scalar tensor for each parameter. Its ``discharge`` plays no part.
+    record
+        Its discharge drives the process, and its samples give the times.
+
+    Returns
+    -------
+    mean, covariance
+        PyTensor variables.
+
+    Examples
+    --------
+    >>> mean, covariance = cq.conditional_moments(cq.published("TN").process, record)
+    >>> mean.ndim, covariance.ndim
+    (1, 2)
     """
     site, shared = Site.of(record), {}
     if is_symbolic(process.shift) or process.shift != 0:
