@@ -7,7 +7,7 @@ plain one as far as the record shows that the two differ.
 """
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from cqbayes.components.component import Parameters
 from cqbayes.records.hydrograph import lagged_products
@@ -31,7 +31,7 @@ def recession_draws(driver: Driver, p: Parameters, rng: np.random.Generator) -> 
     lags = np.concatenate([[0], np.unique(np.geomspace(1, longest, 12).round().astype(int))])
     typical = driver.values({name: np.median(values, axis=0) for name, values in p.items()})
     x = np.where(np.isfinite(flow.values), typical - driver.mean, np.nan)
-    ranks = rankdata(x, nan_policy="omit")
+    ranks = pd.Series(x).rank().to_numpy()
     plain, ranked = (_jackknife(x, earlier, lags) for earlier in (x, ranks - np.nanmean(ranks)))
     ranked *= plain[:, :1] / ranked[:, :1]
     share = _plain_share(plain, ranked)

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
-from scipy.stats import rankdata
 
 from cqbayes.discharge.recession import recession_draws
 from cqbayes.model.specification import Model
@@ -43,7 +43,7 @@ class Posterior:
     @property
     def central(self) -> dict[str, Any]:
         """The draw nearest to the medians. Unlike them, it is sure to lie on any ridge that the draws do."""
-        ranks = np.array([rankdata(x) for x in scalars(self.dataset).values()])
+        ranks = np.array([pd.Series(x.ravel()).rank() for x in scalars(self.dataset).values()])
         return parameters.select(self.draws, ((ranks - (self.size + 1) / 2) ** 2).sum(axis=0).argmin())
 
     def spaced(self, count: int) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from scipy import stats
+import scipy  # its stats is slow to import, and loads when it is first used
 
 from cqbayes.components.catalogue import PARAMETERS
 from cqbayes.components.component import Value
@@ -19,14 +19,14 @@ from cqbayes.theory.driver import LONGEST_SHIFT
 # Model files and saved fits can name these and nothing else, so reading one never runs foreign code.
 # Each takes PyMC's arguments, and gives the same law in SciPy, which draws without compiling.
 _DISTRIBUTIONS: dict[str, Callable[..., Any]] = {
-    "Beta": lambda alpha, beta: stats.beta(alpha, beta),
-    "Exponential": lambda lam: stats.expon(scale=1 / lam),
-    "Gamma": lambda alpha, beta: stats.gamma(alpha, scale=1 / beta),
-    "HalfNormal": lambda sigma: stats.halfnorm(scale=sigma),
-    "LogNormal": lambda mu, sigma: stats.lognorm(sigma, scale=math.exp(mu)),
-    "Normal": lambda mu, sigma: stats.norm(mu, sigma),
-    "StudentT": lambda nu, mu, sigma: stats.t(nu, mu, sigma),
-    "Uniform": lambda lower, upper: stats.uniform(lower, upper - lower),
+    "Beta": lambda alpha, beta: scipy.stats.beta(alpha, beta),
+    "Exponential": lambda lam: scipy.stats.expon(scale=1 / lam),
+    "Gamma": lambda alpha, beta: scipy.stats.gamma(alpha, scale=1 / beta),
+    "HalfNormal": lambda sigma: scipy.stats.halfnorm(scale=sigma),
+    "LogNormal": lambda mu, sigma: scipy.stats.lognorm(sigma, scale=math.exp(mu)),
+    "Normal": lambda mu, sigma: scipy.stats.norm(mu, sigma),
+    "StudentT": lambda nu, mu, sigma: scipy.stats.t(nu, mu, sigma),
+    "Uniform": lambda lower, upper: scipy.stats.uniform(lower, upper - lower),
 }
 
 

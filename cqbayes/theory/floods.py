@@ -62,6 +62,7 @@ class FloodModel:
         return self.cumulant(2)
 
     def skewness(self) -> Value:
+        """Of discharge from moment to moment. It has no unit."""
         return self.cumulant(3) / self.cumulant(2) ** 1.5
 
     def excess_kurtosis(self) -> Value:
@@ -69,7 +70,7 @@ class FloodModel:
         return self.cumulant(4) / self.cumulant(2) ** 2
 
     def autocorrelation(self, lags: Value) -> Value:
-        """(1 + β·|h|)^−(α − 1) at lags h in days, with the draws' axes first."""
+        """(1 + β·abs(h))^−(α − 1) at lags h in days, with the draws' axes first."""
         xp = _module(lags, *leaves(self))
         lags = as_array(xp, lags)
         values = self._theta()._laplace(xp, xp.abs(lags).ravel())
