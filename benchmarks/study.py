@@ -5,7 +5,9 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
@@ -32,10 +34,28 @@ def run(name: str, jobs: Iterable[dict[str, Any]], work: Callable[..., dict[str,
     return pd.DataFrame(rows)
 
 
-def rivers() -> Path:
+def data() -> Path:
     if not (folder := os.environ.get("CQBAYES_DATA")):
-        sys.exit("Set CQBAYES_DATA to a folder that holds rivers/.")
-    return Path(folder) / "rivers"
+        sys.exit("Set CQBAYES_DATA to a folder that holds rivers/, dense/ and scoring/.")
+    return Path(folder)
+
+
+def rivers() -> Path:
+    return data() / "rivers"
+
+
+def scoring() -> ModuleType:
+    """The measures of skill and the WRTDS peer, which are kept with the data."""
+    sys.path.append(str(data() / "scoring"))
+    return import_module("score")
+
+
+def each_dense_river(name: str, only: list[str], work: Callable[[Path], Iterable[dict]]) -> pd.DataFrame:
+    """All the rows that ``work`` gives for the folders of dense records."""
+    names = only or sorted(path.parent.name for path in data().glob("dense/*/concentration.csv"))
+    jobs = ({"river": river} for river in names)
+    done = run(name, jobs, lambda river: {"rows": list(work(data() / "dense" / river))})
+    return pd.DataFrame([row for rows in done["rows"] for row in rows])
 
 
 def files(river: str) -> tuple[Path, Path]:
