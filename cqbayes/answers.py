@@ -43,14 +43,17 @@ class Answers:
 
     @property
     def record(self) -> Record:
+        """The discharge and the samples that were fitted."""
         return self._fitted.record
 
     @property
     def model(self) -> Model:
+        """The structure and the priors."""
         return self._fitted.model
 
     @property
     def random_seed(self) -> int:
+        """The seed that repeats this fit."""
         return self._fitted.random_seed
 
     @property
@@ -414,7 +417,7 @@ class Answers:
         -------
         pandas.DataFrame
             ``median``, ``lower`` and ``upper`` of "slope", "cv_ratio" and the others that
-            docs/signatures.md defines.
+            the manual's page on signatures defines.
 
         Examples
         --------

@@ -1,6 +1,6 @@
 """The state of the river at each step, in the terms that the rating model is built from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -18,6 +18,8 @@ _BROAD_KNOTS, _BROAD_LENGTH = np.array([-1.5, -0.3, 0.8, 1.8]), 2.0  # for produ
 _PASTS = 5  # means of recent flow, over times from about a step to a year
 _PAST_POWER = 0.7  # of flow in those means: floods flush a catchment more than their logarithm would
 _QUICK_MEASURES = 4  # the first of the history, which tell the rising limb from the falling one
+_RISES = 3  # the first of those, which are changes within a flood
+_FLOODS = 0.9, 0.995  # quantiles of flow: where floods begin, and where the largest do
 _WEEKS = 3  # which of the means tells wet weeks from dry ones
 _BEND_SPACING, _MOST_BENDS, _BEND_MEMORY = 2.5, 12, 12.0  # years, a count, years
 _BEYOND = np.array([2.0, 6.0, 18.0])  # years outside the sampled period at which the trend can still bend
@@ -68,6 +70,8 @@ class Conditions:
         changes, means = _recent(flow, q)
         history = _standard(np.hstack([changes, -np.diff(means)]))
         history = _standard(np.tanh(history / _BOUND))
+        # A rise flushes what a fall does not put back, so rises count once more on their own.
+        rises = _standard(np.maximum(history[:, :_RISES], 0))
         decades, bends = _trend(flow.centres / YEAR, first / YEAR, last / YEAR)
         families = {
             "level": Family(one, one),
@@ -75,10 +79,10 @@ class Conditions:
             "curve": Family(curve, one),
             "season": Family(season, one),
             "short_season": Family(np.hstack([third, _LESSER * quarter]) / np.sqrt(2), one),
-            "rise": Family(history[:, :_QUICK_MEASURES], one),
+            "rise": Family(np.hstack([history[:, :_QUICK_MEASURES], rises]), one),
             "wetness": Family(history[:, _QUICK_MEASURES:], one),
             "flow_by_season": Family(broad, season),
-            "flow_by_history": Family(broad, history),
+            "flow_by_history": Family(np.hstack([broad, _floods(q)]), np.hstack([history, rises[:, :2]])),
             "history_by_season": Family(history, annual),
             "line": Family(decades, one, slow=True),
             "line_by_flow": Family(decades, broad, slow=True),
@@ -119,18 +123,24 @@ class Conditions:
             terms[:, start:end] = (left[:, :, None] * right[:, None]).reshape(len(left), -1)
         return terms
 
-    def held_at(self, dates: np.ndarray, coefficients: np.ndarray, cells: np.ndarray) -> Iterator[np.ndarray]:
-        """The surface at ``cells``, (cells, columns), with the trend held at each of the cells ``dates``."""
-        families = list(self.families.values())
-        slow = np.array([family.slow for family in families])
-        rest = (self.terms @ (coefficients * ~slow[self.family, None]))[cells]
-        rights = np.hstack([family.right[cells] for family in families if family.slow])
-        held = [
-            (f.left[dates] @ coefficients[self.family == index].reshape(f.left.shape[1], -1))
-            for index, f in enumerate(families)
-            if f.slow
-        ]
-        return (rest + rights @ row.reshape(rights.shape[1], -1) for row in np.hstack(held))
+    def held_at(self, dates: np.ndarray, cells: np.ndarray) -> Callable[[np.ndarray], Iterator[np.ndarray]]:
+        """From columns of coefficients to the surface at ``cells``, with the trend held at each of ``dates``.
+
+        Both are cells, and each surface is (cells, columns).
+        """
+        slow = {index: family for index, family in enumerate(self.families.values()) if family.slow}
+        fast = np.flatnonzero(~np.isin(self.family, list(slow)))
+        terms, rights = self.terms[np.ix_(cells, fast)], np.hstack([f.right[cells] for f in slow.values()])
+
+        def surfaces(coefficients: np.ndarray) -> Iterator[np.ndarray]:
+            rest = terms @ coefficients[fast]
+            held = [
+                f.left[dates] @ coefficients[self.family == i].reshape(f.left.shape[1], -1)
+                for i, f in slow.items()
+            ]
+            return (rest + rights @ row.reshape(rights.shape[1], -1) for row in np.hstack(held))
+
+        return surfaces
 
 
 def _centred(values: np.ndarray) -> np.ndarray:
@@ -139,6 +149,12 @@ def _centred(values: np.ndarray) -> np.ndarray:
 
 def _standard(values: np.ndarray) -> np.ndarray:
     return _centred(values) / (values.std(axis=0) + 1e-12)
+
+
+def _floods(q: np.ndarray) -> np.ndarray:
+    """How large a flood is. Levelled flow barely tells the largest apart, yet they carry the load."""
+    start, large = np.log(np.quantile(q, _FLOODS))
+    return _centred(_BOUND * np.tanh(np.maximum(np.log(q) - start, 0) / (large - start + 1e-9)))[:, None]
 
 
 def _basis(among: np.ndarray, between: np.ndarray) -> np.ndarray:

@@ -63,12 +63,13 @@ def river_lag(paths: Paths) -> Lag:
             break
     else:
         return Lag(doubts=(f"The cross-covariance is too flat to place a lag within {lags[-1]:.3g} days.",))
+    peaks = peaks + paths.source.time_in_cell
     middle, lower, upper = interval(peaks, 0.9).values()
     if upper - lower > usual[-1] / 2 or (lags is not usual and not seasonal):
         doubts.append("The cross-covariance is too flat to place its peak well, so the lag is rough.")
     notes = [
         f"The lag is shorter than the record's time step of {site.time_resolution * 24:.3g} hours, so it "
-        "depends on when in that step the samples were taken."
+        "depends on the samples' time of day."
     ] * bool(abs(middle) < site.time_resolution)
     return Lag(peaks, "peak" if rising > 0.5 else "trough", tuple(doubts), tuple(notes), seasonal)
 

@@ -42,12 +42,12 @@ class Normaliser:
         """
         rating, cells = self.source.fit.rating, self.source.cells[self._kept[0]]
         dates = self.source.cells[[self.middle(year) for year in years]]
-        weights = lru_cache(_SPANS_KEPT)(self._weights)
+        surfaces, weights = rating.conditions.held_at(dates, cells), lru_cache(_SPANS_KEPT)(self._weights)
         out = np.empty((self.count, len(years), len(QUANTITIES)))
         for rows, member, coefficients, _ in self.source.surfaces(self.count, self.seed):
             sd = np.sqrt((rating.noise(member.sizes, cells).sizes ** 2).sum(axis=1))
             table = _SCORES[0], _SCORES[1] - _SCORES[0], np.exp(member.scale.logs(_SCORES))
-            for i, scores in enumerate(rating.conditions.held_at(dates, coefficients, cells)):
+            for i, scores in enumerate(surfaces(coefficients)):
                 out[rows, i] = _means(scores, sd, *table).T @ weights(spans[i])
         return out
 

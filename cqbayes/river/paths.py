@@ -26,6 +26,10 @@ class Source(Protocol):
     @property
     def site(self) -> Site: ...
 
+    @property
+    def time_in_cell(self) -> float:
+        """Days from the middle of a cell to the moment that a path's value stands for."""
+
     def batches(self, count: int, seed: np.random.SeedSequence) -> Iterator[Batch]:
         """Paths on the hydrograph's cells. Each depends on the seed and its own number alone."""
 

@@ -27,6 +27,10 @@ class ProcessPaths:
     def site(self) -> Site:
         return self.posterior.site
 
+    @property
+    def time_in_cell(self) -> float:
+        return 0.0
+
     def batches(self, count: int, seed: np.random.SeedSequence) -> Iterator[Batch]:
         timeline, draws = Timeline.of(self.site, self.site.hydrograph.centres), self.posterior.draws
         targets = timeline.targets

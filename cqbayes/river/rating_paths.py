@@ -14,6 +14,7 @@ from cqbayes.river.non_detects import below_limits
 from cqbayes.river.paths import Batch, Law
 from cqbayes.river.rating import Rating, Samples, Solution
 from cqbayes.river.rating_fit import MEMBERS, RatingFit
+from cqbayes.river.sample_lag import time_in_cell
 from cqbayes.simulation.batches import child_seed
 from cqbayes.theory.semiseparable import OBSERVED, UNSEEN
 from cqbayes.theory.site import Site
@@ -37,6 +38,12 @@ class RatingPaths:
     def cells(self) -> np.ndarray:
         """The model's cell for each of the hydrograph's."""
         return self._grid[1]
+
+    @property
+    def time_in_cell(self) -> float:
+        """The model learns what a sample would show at the samples' usual hour."""
+        own, given = self._grid[0], self.site.hydrograph
+        return time_in_cell(own, self.site.days + (given.origin - own.origin) / DAY)
 
     @cached_property
     def fit(self) -> RatingFit:

@@ -24,9 +24,10 @@ def in_one_year(paths: Paths, normaliser: Normaliser, year: int, ci_prob: float)
     source = normaliser.source
     cells, flows, smoother = _smoother(paths, normaliser.periods.codes >= 0)
     cells, date = source.cells[cells], source.cells[[normaliser.middle(year)]]
+    surfaces = source.fit.rating.conditions.held_at(date, cells)
     logs = np.empty((paths.count, flows.size))
     for rows, member, coefficients, _ in source.surfaces(paths.count, paths.seed):
-        (scores,) = source.fit.rating.conditions.held_at(date, coefficients, cells)
+        (scores,) = surfaces(coefficients)
         logs[rows] = member.scale.logs(scores).T @ smoother
     return _table(flows, logs, ci_prob)
 

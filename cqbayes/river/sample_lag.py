@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.stats import rankdata
 
 from cqbayes.model.statistics import Statistics
+from cqbayes.records.hydrograph import Hydrograph
 from cqbayes.theory.site import Site
 
 _REACH = 20  # lags on each side of zero
@@ -54,6 +55,11 @@ def curve_lags(site: Site) -> np.ndarray:
     return max(site.hydrograph.step, site.driver.shift_step) * np.arange(-_REACH, _REACH + 1)
 
 
+def time_in_cell(flow: Hydrograph, days: np.ndarray) -> float:
+    """Days by which samples usually follow the middle of their cell. A lag between cells leaves it out."""
+    return float(np.mean(days - flow.centres[flow.cell(days)]))
+
+
 def sample_lag(site: Site, rng: np.random.Generator, ci_prob: float) -> SampleLag:
     """Blocks of consecutive samples are resampled, so whole floods come and go together."""
     statistics, lags = Statistics(site), curve_lags(site)
@@ -66,12 +72,14 @@ def sample_lag(site: Site, rng: np.random.Generator, ci_prob: float) -> SampleLa
     resampled = rng.multinomial(len(blocks), np.full(len(blocks), 1 / len(blocks)), _RESAMPLES) @ blocks
     observed, tails = blocks.sum(axis=0), [(1 - ci_prob) / 2, (1 + ci_prob) / 2]
     peaks = peak_lags(lags, np.vstack([observed, resampled]) * (-1 if direction == "falls" else 1))
+    too_far = np.abs(np.quantile(peaks[1:], tails)).max() >= lags[-1]
+    peaks += time_in_cell(site.hydrograph, site.days)
     lower, upper = np.quantile(peaks[1:], tails)
     band = np.quantile(resampled, tails, axis=0)
     curve = pd.DataFrame(
         {"observed": observed, "lower": band[0], "upper": band[1]}, pd.Index(lags, name="lag")
     )
-    too_flat = bool(upper - lower > lags[-1] / 2 or max(-lower, upper) >= lags[-1])
+    too_flat = bool(upper - lower > lags[-1] / 2 or too_far)
     return SampleLag(
         direction, float(peaks[0]), float(lower), float(upper), too_flat, float(np.mean(peaks[1:] > 0)), curve
     )

@@ -108,6 +108,14 @@ def test_the_lag_is_the_delay(power, delay, extreme):
     assert lag["probability_trailing"] == (delay > 0)
 
 
+def test_the_lag_counts_from_when_in_the_day_the_samples_were_taken():
+    flow = daily_flow()
+    samples = following(flow, 0.6, 1)[::5]
+    noon, morning = (rated(cq.Record(flow, samples.shift(hours, freq="h"))) for hours in (12, 6))
+    assert morning.lag()["median"] == pytest.approx(noon.lag()["median"] - 0.25)
+    assert morning.sample_lag().peak == pytest.approx(noon.sample_lag().peak - 0.25, abs=0.01)
+
+
 def test_no_link_gives_no_lag():
     flow = daily_flow()
     fit = rated(cq.Record(flow, following(flow, 0.0)[::14]))
