@@ -104,7 +104,7 @@ def test_predict_follows_the_files_row_order(tmp_path):
 
 def test_the_loads_command():
     result = CliRunner().invoke(app, ["loads", str(SAVED / "river-v1.nc"), "--period", "year"])
-    assert result.stdout.startswith("year,start,end,median") and result.stdout.count(",kg\n") == 6
+    assert result.stdout.startswith("year,start,end,median") and result.stdout.count(",kg") == 6
 
 
 def test_bad_input_has_no_traceback_and_help_is_light(tmp_path):

@@ -54,6 +54,7 @@ class Model:
     name: str
     likelihood: str
     _table: dict[str, Any]
+    _priors: dict[str, Prior]
 
     def __init__(
         self,
@@ -82,7 +83,8 @@ class Model:
     def _set(self, table: dict[str, Any]) -> None:
         if table["priors"].get("a") == 0 == table["priors"].get("b"):
             raise InputError("a and b are both fixed at 0, which leaves no concentration. Free one of them.")
-        self.__dict__.update(name=table["name"], likelihood=table["likelihood"], _table=table)
+        priors = _in_force(table["structure"], table["priors"])
+        self.__dict__.update(name=table["name"], likelihood=table["likelihood"], _table=table, _priors=priors)
 
     def _as_table(self) -> dict[str, Any]:
         """The model as plain data, for JSON."""
@@ -96,19 +98,7 @@ class Model:
     @property
     def priors(self) -> Mapping[str, Prior]:
         """The prior, or the fixed value, of each parameter that this structure has."""
-        on, given = {self.structure["memory"], *self._extensions}, self._table["priors"]
-        parts = switched_on(on)
-        own = [name for part in parts for name, p in part.parameters.items() if on >= set(p.needs)]
-        found = {name: PARAMETERS[name].prior for name in own if PARAMETERS[name].prior is not None}
-        found |= {name: prior for part in parts for name, prior in part.defaults.items()}
-        # The prior that was given last comes first, and the paper's defaults come last.
-        replaced = {"level"} if {"a", "b"} <= set(given) else set()
-        for name in [*reversed(given), *reversed(found)]:
-            if name in own and name not in replaced:
-                replaced |= set(PARAMETERS[name].replaces)
-        found |= given
-        kept = (name for name in PARAMETERS if name in own and name in found and name not in replaced)
-        return MappingProxyType({name: prior_forms.parse(name, found[name]) for name in kept})
+        return MappingProxyType(self._priors)
 
     def build(
         self,
@@ -254,6 +244,23 @@ class Model:
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _in_force(structure: Mapping[str, Any], given: Mapping[str, Prior]) -> dict[str, Prior]:
+    """The priors that were given and the defaults, less those that are off or replaced."""
+    on = {structure["memory"], *(switch for switch in SWITCHES if structure[switch])}
+    parts = switched_on(on)
+    own = [name for part in parts for name, p in part.parameters.items() if on >= set(p.needs)]
+    found = {name: PARAMETERS[name].prior for name in own if PARAMETERS[name].prior is not None}
+    found |= {name: prior for part in parts for name, prior in part.defaults.items()}
+    # The prior that was given last comes first, and the paper's defaults come last.
+    replaced = {"level"} if {"a", "b"} <= set(given) else set()
+    for name in [*reversed(given), *reversed(found)]:
+        if name in own and name not in replaced:
+            replaced |= set(PARAMETERS[name].replaces)
+    found |= given
+    kept = (name for name in PARAMETERS if name in own and name in found and name not in replaced)
+    return {name: prior_forms.parse(name, found[name]) for name in kept}
 
 
 def _read(source: "str | os.PathLike[str]") -> dict[str, Any]:
