@@ -23,7 +23,7 @@ MEASUREMENT_ERROR = Component(
     "lognormal measurement error whose size can shrink or grow with discharge, within bounds",
     {
         "error_sd": Parameter(
-            "measurement error in ln C, at typical flow", prior("LogNormal", mu=-2.1, sigma=0.7)
+            "measurement error in ln C, at typical flow", prior("LogNormal", mu=-1.6, sigma=0.8)
         ),
         "error_power": Parameter(
             "the power of flow that the error follows there",

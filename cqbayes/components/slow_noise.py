@@ -10,11 +10,12 @@ from cqbayes.components.component import Component, Parameter, Parameters, Value
 
 _LEAST_DRIVEN = 1e-6  # of M's mean, so that σ stays above zero where b is fixed there
 
+# Between monthly samples, large or quick drift looks like error. These priors leave that to the error.
 _SHARED = {
     "slow_sd": Parameter(
-        "the size of background and drift together", prior("LogNormal", mu=-1.4, sigma=0.7), positive=True
+        "the size of background and drift together", prior("LogNormal", mu=-1.5, sigma=0.45), positive=True
     ),
-    "slow_rate": Parameter("their decay rate", prior("LogNormal", mu=-3.6, sigma=0.5), "1/day", 1e-4, 1e3),
+    "slow_rate": Parameter("their decay rate", prior("LogNormal", mu=-3.7, sigma=0.4), "1/day", 1e-4, 1e3),
     "drift_share": Parameter(
         "the drift's share of their variance",
         prior("Beta", alpha=3.0, beta=2.0),
