@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from queue import Empty, SimpleQueue
 from typing import Any
 
+import dask
 from dask.system import CPU_COUNT
 from distributed import Client, Future, KilledWorker, LocalCluster
 from distributed.system import MEMORY_LIMIT
@@ -21,6 +22,11 @@ _FIT_BYTES = 2 * 2**30
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("NUMBA_NUM", "OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
+}
+_UNHINDERED = {
+    # Dask's own value makes the system hand out fresh pages for every array of a path's size.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    "distributed.worker.profile.enabled": False,  # it is for the dashboard, which is off
 }
 
 
@@ -33,6 +39,7 @@ def local(workers: int) -> Iterator[Client]:
     """Single-threaded worker processes that only this host can reach."""
     with ExitStack() as stack:
         stack.enter_context(_environment(_ONE_THREAD))
+        stack.enter_context(dask.config.set(_UNHINDERED))
         try:
             cluster = LocalCluster(
                 n_workers=workers,

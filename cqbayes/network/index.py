@@ -65,15 +65,16 @@ class Mark(NamedTuple):
 
 
 def _marks(entry: Entry, outcome: Outcome) -> dict[str, Mark]:
-    """The site's row in each plot. Its warnings stand once, under its lag."""
+    """The site's row in each plot, and under "other" the warnings that bear on none of them."""
     about = entry.site, str(store.folder(entry) / outputs.REPORT)
-    note = "dilution: lag of the trough" if outcome.lag and outcome.direction == "falls" else ""
-    doubts = list(dict.fromkeys([*outcome.doubts.get("lag", []), *outcome.warnings]))
-    marks = {"lag": Mark(*about, note, Estimate(*outcome.lag) if outcome.lag else None, doubts)}
-    for quantity in ("concentration", "load"):
-        change = Estimate(*outcome.trend[quantity]) if quantity in outcome.trend else None
-        marks[quantity] = Mark(*about, outcome.years, change, outcome.doubts.get("trend", []))
-    return marks
+    found = {"lag": outcome.lag, **outcome.trend}
+    notes = {"lag": "dilution: lag of the trough" if outcome.direction == "falls" else ""}
+    marks = {}
+    for name in ("concentration", "load", "lag"):
+        estimate = Estimate(*values) if (values := found.get(name)) else None
+        marks[name] = Mark(*about, notes.get(name, outcome.years), estimate, outcome.doubts.get(name, []))
+    shown = {doubt for mark in marks.values() for doubt in mark.doubts}
+    return marks | {"other": Mark(*about, "", None, [text for text in outcome.warnings if text not in shown])}
 
 
 def render(outcomes: Mapping[Entry, Outcome], settings: Settings) -> str:

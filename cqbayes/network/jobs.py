@@ -68,7 +68,7 @@ class Outcome:
     direction: str = ""
     trend: dict[str, list[float]] = field(default_factory=dict)  # in percent, as the lag is, by quantity
     years: str = ""  # of the trend
-    doubts: dict[str, list[str]] = field(default_factory=dict)  # by answer, where its verdict is not good
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # of the "lag" and of each trend
 
 
 @dataclass(frozen=True)

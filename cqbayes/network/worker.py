@@ -1,5 +1,6 @@
 """One site's work, as a worker does it. The scheduler imports this too, so what is slow loads later."""
 
+import gc
 import tempfile
 import threading
 import warnings
@@ -32,7 +33,7 @@ def run(job: Job) -> Delivery:
 
         with _TURN:
             record = _read(job)
-            with _own_threads(), one_writer(), warm_up_first(job.settings):
+            with _own_threads(), _seldom_collecting(), one_writer(), warm_up_first(job.settings):
                 return _fit(record, job)
     except Exception as error:  # whatever went wrong is this site's result, and the others go on
         return Delivery(failure(error))
@@ -64,6 +65,18 @@ def _own_threads() -> Iterator[None]:
         yield
     finally:
         numba.config.NUMBA_NUM_THREADS = before
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Figures make many objects and little garbage, and each full collection walks every loaded library."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+        gc.collect()
 
 
 def _fit(record: "Record", job: Job) -> Delivery:
@@ -101,5 +114,15 @@ def _outcome(fit: "Subject") -> Outcome:
     if found.trend is not None:
         trend = {name: list(Estimate.at(found.trend.loc[name])) for name in ("concentration", "load")}
         years = "{start} to {end}".format(**found.trend.attrs)
-    doubts = {answer: [text] for answer, (level, text) in fit.verdicts.items() if level != "checked"}
-    return Outcome("fitted", "", list(fit.warnings), lag, direction, trend, years, doubts)
+    return Outcome("fitted", "", list(fit.warnings), lag, direction, trend, years, _doubts(fit))
+
+
+def _doubts(fit: "Subject") -> dict[str, list[str]]:
+    """What bears on each forest plot."""
+    doubts = {answer: [text] * (level != "checked") for answer, (level, text) in fit.verdicts.items()}
+    process = () if fit.model.structure["correction"] else fit.workings.verdict.warnings
+    return {
+        "lag": [*doubts["lag"], *process],
+        "concentration": doubts["trend"],
+        "load": doubts["trend"] + doubts["loads"] * (fit.verdicts["loads"].level == "doubtful"),
+    }

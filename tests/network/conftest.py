@@ -64,7 +64,7 @@ def fitted(monkeypatch, tmp_path):
         files["loads.csv"] = f"water_year,median,unit\n1992,{mean},kg\n1993,,kg\n".encode()
         if record.name.startswith("rising"):
             trend = {"concentration": [30.0, 10.0, 55.0], "load": [-5.0, -40.0, 300.0]}
-            doubts = {"trend": ["A <long> gap."]}
+            doubts = {"concentration": ["A <long> gap."]}
             return Delivery(Outcome("fitted", "", [], None, "none", trend, "1991 to 2005", doubts), files)
         if record.name.startswith("flat"):
             return Delivery(Outcome("fitted", "", ["No <clear> link."], None, "none"), files)
