@@ -6,6 +6,7 @@ import pandas as pd
 
 from cqbayes.records.units import MASS
 from cqbayes.river.lag import Lag
+from cqbayes.river.loads import Unsampled
 from cqbayes.river.validation import FOLDS, LEVEL
 
 type Level = Literal["checked", "caution", "doubtful", "unavailable"]
@@ -13,7 +14,7 @@ type Level = Literal["checked", "caution", "doubtful", "unavailable"]
 # A fault counts only if it is beyond chance, and also this large: first for a caution, then for a warning.
 _BIAS = 10.0, 20.0  # percent of the load
 _COVERAGE = 85.0, 78.0  # percent, for intervals that should hold 90
-_ABOVE_SAMPLES = 0.1, 0.25  # the share of the load that passed at flows above any sampled
+_UNSAMPLED = 0.1, 0.25  # the share of the load that passed where the samples do not reach
 _FEW_SAMPLES = 40
 
 UNBOUNDED_ERROR = (
@@ -56,6 +57,10 @@ def _bias_fault(table: pd.DataFrame) -> int:
     return sum(clear.abs().max() > limit for limit in _BIAS)
 
 
+def _reach_fault(share: float) -> int:
+    return sum(share > limit for limit in _UNSAMPLED)
+
+
 def of_predictions(table: pd.DataFrame, *, refitted: bool) -> Judgement:
     every, high = table.loc["all flows"], table.loc["high flow"]
     fault, few = _coverage_fault(table), every["samples"] < _FEW_SAMPLES
@@ -69,28 +74,34 @@ def of_predictions(table: pd.DataFrame, *, refitted: bool) -> Judgement:
     return Judgement(_worst(fault, int(few)), " ".join(text))
 
 
-def of_loads(table: pd.DataFrame, above_samples: float, unit: str, *, unbounded: bool) -> Judgement:
+def of_loads(table: pd.DataFrame, shares: Unsampled, unit: str, *, unbounded: bool) -> Judgement:
     if unit != MASS:
         return Judgement("unavailable", no_load(unit))
 
     def bias(row: pd.Series) -> str:
-        return "{load_bias:+.0f}% ({load_bias_lower:+.0f} to {load_bias_upper:+.0f}%)".format(**row)
+        return "{load_bias:+z.0f}% ({load_bias_lower:+z.0f} to {load_bias_upper:+z.0f}%)".format(**row)
 
     every, fault, narrow = table.loc["all flows"], _bias_fault(table), _coverage_fault(table)
-    beyond = sum(above_samples > limit for limit in _ABOVE_SAMPLES)
+    floods, seasons, years = map(_reach_fault, shares)
     unsure = max(-every["load_bias_lower"], every["load_bias_upper"]) > _BIAS[1] and not fault
     text = [
         *[UNBOUNDED_ERROR] * unbounded,
         *["The loads may be biased."] * bool(fault),
         *["The loads' intervals may be too narrow, as the predictions' are."] * bool(narrow),
-        *["Loads lean on floods that were never sampled."] * bool(beyond),
+        *["Loads lean on floods that were never sampled."] * bool(floods),
+        *[f"{shares.seasons:.0%} of the load passed in seasons that were never sampled."] * bool(seasons),
+        *[f"{shares.years:.0%} of the load passed over a year from any sample, and rests on other years."]
+        * bool(years),
         f"The load of held-out samples was predicted with a bias of {bias(every)}, and of "
         f"{bias(table.loc['high flow'])} at high flow.",
         *["That check is too rough to rule out a large bias."] * bool(unsure),
-        f"{above_samples:.0%} of the load passed at flows above any sampled, where no check reaches.",
+        f"{shares.flows:.0%} of the load passed at flows above any sampled, where no check reaches.",
     ]
     few = every["samples"] < _FEW_SAMPLES
-    return Judgement(_worst(fault, narrow, beyond, 2 * unbounded, int(unsure or few)), " ".join(text))
+    return Judgement(
+        _worst(fault, narrow, floods, seasons, min(years, 1), 2 * unbounded, int(unsure or few)),
+        " ".join(text),
+    )
 
 
 def of_lag(lag: Lag, free: tuple[float, float], step: float) -> Judgement:
@@ -109,13 +120,15 @@ def of_lag(lag: Lag, free: tuple[float, float], step: float) -> Judgement:
     return Judgement(_worst(int(apart or bool(lag.doubts))), " ".join([*lag.doubts, compared, *lag.notes]))
 
 
-def of_trend(remarks: list[str], predictions: Judgement) -> Judgement:
-    checked = "The samples were checked for years without any, long gaps, changing limits and flood sampling."
-    narrow = ["Its interval may be too narrow, as the predictions' are."] * (predictions.level == "doubtful")
+def of_trend(remarks: list[str], table: pd.DataFrame, shares: Unsampled) -> Judgement:
+    checked = "The samples were checked for missing years and seasons, changing limits and flood sampling."
+    doubts = [
+        *remarks,
+        *["Its interval may be too narrow, as the predictions' are."] * bool(_coverage_fault(table)),
+        *["The load's trend leans on floods that were never sampled."] * bool(_reach_fault(shares.flows)),
+    ]
     unseen = "A change of laboratory or method cannot be told from a trend."
-    return Judgement(
-        _worst(int(bool(remarks or narrow))), " ".join([*(remarks or [checked]), *narrow, unseen])
-    )
+    return Judgement(_worst(int(bool(doubts))), " ".join([*(doubts or [checked]), unseen]))
 
 
 def of_parameters(moments_p: float, fits: bool, faults: int) -> Judgement:

@@ -3,13 +3,15 @@
 Intervals come from summing whole paths, since errors on neighbouring days are far from independent.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from cqbayes.records.hydrograph import YEAR
 from cqbayes.river.paths import Paths, interval, sampled_period
 from cqbayes.river.periods import Grouping, Periods
-from cqbayes.river.prediction import extrapolated
+from cqbayes.river.prediction import extrapolated, far_from_samples, in_unsampled_seasons
 
 KILOGRAMS = 86.4  # in a day at 1 mg/L and 1 m³/s
 _WHOLE = 1 - 1e-9
@@ -69,12 +71,25 @@ def mean_load(paths: Paths, grouping: Grouping, ci_prob: float) -> pd.Series:
     return result
 
 
-def share_above_samples(paths: Paths) -> float:
-    """The share of the whole record's load that passed at flows above any sampled."""
-    flow, above = np.nan_to_num(paths.site.hydrograph.values), _above_samples(paths)
-    return float(
-        np.median(paths.measure(lambda c: np.divide(*(np.nan_to_num(c) @ np.c_[flow * above, flow]).T)))
+class Unsampled(NamedTuple):
+    """The shares of the whole record's load that passed where the samples do not reach."""
+
+    flows: float  # above any sampled
+    seasons: float
+    years: float  # over a year from any sample
+
+
+def unsampled(paths: Paths) -> Unsampled:
+    site, days = paths.site, paths.site.hydrograph.centres
+    masks = (
+        _above_samples(paths),
+        in_unsampled_seasons(site, days),
+        far_from_samples(site, days),
+        days > -np.inf,
     )
+    flows = np.nan_to_num(site.hydrograph.values)[:, None] * np.column_stack(masks)
+    sums = paths.measure(lambda c: np.nan_to_num(c) @ flows)
+    return Unsampled(*np.median(sums[:, :-1] / sums[:, -1:], axis=0))
 
 
 def _above_samples(paths: Paths) -> np.ndarray:

@@ -21,15 +21,20 @@ def _distance(x: np.ndarray, to: np.ndarray) -> np.ndarray:
     return np.abs(x - to[np.searchsorted((to[1:] + to[:-1]) / 2, x)])
 
 
+def in_unsampled_seasons(site: Site, days: np.ndarray) -> np.ndarray:
+    seasons = np.sort(site.days % YEAR)
+    return _distance(days % YEAR, np.concatenate([seasons - YEAR, seasons, seasons + YEAR])) > _SEASON_REACH
+
+
+def far_from_samples(site: Site, days: np.ndarray) -> np.ndarray:
+    return _distance(days, site.days) > YEAR
+
+
 def extrapolated(site: Site, days: np.ndarray) -> np.ndarray:
     """True outside the sampled period, seasons and flows, and over a year from any sample."""
     flow, sampled = site.hydrograph.at(days), site.hydrograph.at(site.days)
-    seasons = np.sort(site.days % YEAR)
-    outside = (days < site.days[0] - 1) | (days > site.days[-1] + 1) | (_distance(days, site.days) > YEAR)
-    outside |= (
-        _distance(days % YEAR, np.concatenate([seasons - YEAR, seasons, seasons + YEAR])) > _SEASON_REACH
-    )
-    return outside | ~((flow >= sampled.min()) & (flow <= sampled.max()))
+    outside = (days < site.days[0] - 1) | (days > site.days[-1] + 1) | far_from_samples(site, days)
+    return outside | in_unsampled_seasons(site, days) | ~((flow >= sampled.min()) & (flow <= sampled.max()))
 
 
 def pooled(laws: Iterable[Law], ci_prob: float) -> pd.DataFrame:

@@ -15,6 +15,8 @@ MEMBERS = 40  # draws of the sizes, which the paths take in turn. Each costs a f
 _FIRST_SCALE = 0.3  # a guess at the posterior's sd, in prior sds, for the optimiser
 _ROUNDS, _SWEEPS = 4, 3  # with non-detects: climbs, and updates of their stand-ins before each
 _MOST_KEPT = 1.5e7  # values in the members that are kept. Larger ones are factorised again for each use
+_ENOUGH = 3000  # samples fix the sizes well. The surface and the paths still use them all
+_TOLERANCE, _ROUGH_TOLERANCE = 0.05, 0.3  # of the gradient: for the fit, and for cross-validation
 _STEP = 1e-3  # of the differences that give the curvature
 
 
@@ -30,9 +32,10 @@ class RatingFit:
     @classmethod
     @on_one_thread
     def of(cls, rating: Rating) -> Self:
-        mode, stand_ins = _climb(rating)
-        here = rating.loss(mode, stand_ins)[1]
-        rows = np.array([rating.loss(mode + move, stand_ins)[1] - here for move in _STEP * np.eye(mode.size)])
+        few = _thinned(rating)
+        mode, stand_ins = _climb(few, _TOLERANCE)
+        here = few.loss(mode, stand_ins)[1]
+        rows = np.array([few.loss(mode + move, stand_ins)[1] - here for move in _STEP * np.eye(mode.size)])
         values, vectors = np.linalg.eigh((rows + rows.T) / (2 * _STEP))
         # Never wider than the prior: where the samples barely see a size, their curvature can be negative.
         return cls(rating, mode, (vectors / np.sqrt(np.maximum(values, 1.0))) @ vectors.T)
@@ -40,11 +43,12 @@ class RatingFit:
     def without(self, held: np.ndarray) -> Solution:
         """The model at the mode of the other samples."""
         rating = self.rating.without(held)
-        return rating.given(*_climb(rating))
+        mode, _ = _climb(_thinned(rating), _ROUGH_TOLERANCE)
+        return rating.given(mode, _from_scratch(rating, mode))
 
     @cached_property
     def _stand_ins(self) -> StandIns:
-        return _settled(self.rating, self.mode, StandIns.first(self.rating.samples.censored), 3 * _SWEEPS)
+        return _from_scratch(self.rating, self.mode)
 
     @on_one_thread
     def member(self, index: int) -> Solution:
@@ -62,6 +66,18 @@ class RatingFit:
         return member
 
 
+def _thinned(rating: Rating) -> Rating:
+    """At random, so that some samples still lie close enough together to show the quick noise."""
+    size = rating.samples.cells.size
+    return (
+        rating if size <= _ENOUGH else rating.without(np.random.default_rng(0).permutation(size) >= _ENOUGH)
+    )
+
+
+def _from_scratch(rating: Rating, x: np.ndarray) -> StandIns:
+    return _settled(rating, x, StandIns.first(rating.samples.censored), 2 * _SWEEPS)
+
+
 def _settled(rating: Rating, x: np.ndarray, stand_ins: StandIns, sweeps: int) -> StandIns:
     censored = rating.samples.censored
     for _ in range(sweeps * bool(censored.any())):
@@ -71,10 +87,10 @@ def _settled(rating: Rating, x: np.ndarray, stand_ins: StandIns, sweeps: int) ->
     return stand_ins
 
 
-def _climb(rating: Rating) -> tuple[np.ndarray, StandIns]:
+def _climb(rating: Rating, tolerance: float) -> tuple[np.ndarray, StandIns]:
     """The mode. Once the stand-ins have settled, the gradient with them held is the true one."""
     censored, x = rating.samples.censored, np.zeros(len(rating.names))
-    stand_ins, options = StandIns.first(censored), {"ftol": 1e-6, "gtol": 0.05, "maxcor": 40}
+    stand_ins, options = StandIns.first(censored), {"ftol": 1e-6, "gtol": tolerance, "maxcor": 40}
 
     def loss(z: np.ndarray, start: np.ndarray, stand_ins: StandIns) -> tuple[float, np.ndarray]:
         try:

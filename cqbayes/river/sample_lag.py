@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter1d
-from scipy.stats import rankdata
 
 from cqbayes.model.statistics import Statistics
 from cqbayes.records.hydrograph import Hydrograph
@@ -100,8 +99,8 @@ def _direction(site: Site, y: np.ndarray, reach: float) -> Literal["rises", "fal
     Rotation keeps the memory of both series, so slow swings cannot pass for a link.
     """
     flow = site.hydrograph
-    size, ranks = flow.values.size, rankdata(flow.values, nan_policy="omit")
-    samples = np.bincount(flow.cell(site.days), rankdata(y) - (y.size + 1) / 2, size)
+    size, ranks = flow.values.size, pd.Series(flow.values).rank().to_numpy()
+    samples = np.bincount(flow.cell(site.days), pd.Series(y).rank().to_numpy() - (y.size + 1) / 2, size)
     spectrum = np.fft.rfft(samples) * np.fft.rfft(np.nan_to_num(ranks - np.nanmean(ranks))).conj()
     products, cells = np.fft.irfft(spectrum, size), max(round(reach / flow.step), 1)
     strongest = maximum_filter1d(np.abs(products), 2 * cells + 1, mode="wrap")

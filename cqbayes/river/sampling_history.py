@@ -9,6 +9,7 @@ import pandas as pd
 from cqbayes.errors import InputError
 from cqbayes.records.hydrograph import YEAR
 from cqbayes.river.periods import Grouping
+from cqbayes.river.prediction import in_unsampled_seasons
 from cqbayes.theory.site import Site
 from cqbayes.wording import count, listing
 
@@ -60,7 +61,16 @@ class SamplingHistory:
         return int(first), int(last)
 
     def remarks(self) -> list[str]:
-        return [*self._gaps(), *self._limits(), *self._floods()]
+        return [*self._seasons(), *self._gaps(), *self._limits(), *self._floods()]
+
+    def _seasons(self) -> list[str]:
+        flow = self.site.hydrograph
+        times = flow.times[in_unsampled_seasons(self.site, flow.centres)]
+        months = sorted(set(times.month) & set(self.grouping.months))
+        return [
+            f"No sample was ever taken in or near the months {listing(months, 12)}, so the trend there is "
+            "a guess. Keep to the sampled months with months= (--months)."
+        ] * bool(months)
 
     def _gaps(self) -> list[str]:
         empty, gaps, times = (

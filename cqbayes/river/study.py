@@ -11,7 +11,7 @@ from cqbayes.errors import InputError
 from cqbayes.river import judgements
 from cqbayes.river.judgements import Judgement
 from cqbayes.river.lag import NO_LINK, Lag, river_lag
-from cqbayes.river.loads import share_above_samples
+from cqbayes.river.loads import unsampled
 from cqbayes.river.paths import PATHS, Paths, Source
 from cqbayes.river.periods import Grouping
 from cqbayes.river.rating_paths import RatingPaths
@@ -53,16 +53,15 @@ class Study:
         predictions = judgements.of_predictions(
             self.validation, refitted=isinstance(self.source, RatingPaths)
         )
-        above, free = share_above_samples(self.paths()), self._free_lag
+        shares, free = unsampled(self.paths()), self._free_lag
         try:
-            trend = judgements.of_trend(
-                Trends(self.paths(), Grouping(), self.unit).history.remarks(), predictions
-            )
+            remarks = Trends(self.paths(), Grouping(), self.unit).history.remarks()
+            trend = judgements.of_trend(remarks, self.validation, shares)
         except InputError as refusal:
             trend = Judgement("unavailable", str(refusal))
         return {
             "predictions": predictions,
-            "loads": judgements.of_loads(self.validation, above, self.unit, unbounded=self.unbounded_error),
+            "loads": judgements.of_loads(self.validation, shares, self.unit, unbounded=self.unbounded_error),
             "lag": judgements.of_lag(
                 self._usual_lag, (free.lower, free.upper), self.source.site.time_resolution
             ),

@@ -6,7 +6,8 @@ import pytest
 from rated import daily_flow, following, noise, rated
 
 import cqbayes as cq
-from cqbayes.river import judgements, paths
+from cqbayes.river import judgements, paths, rating_fit
+from cqbayes.river.loads import Unsampled
 
 
 @pytest.fixture(scope="module")
@@ -156,6 +157,25 @@ def test_unsampled_floods_are_a_warning(river):
     assert fit.verdicts["loads"].level == "doubtful" and "never sampled" in fit._river_warnings[0]
 
 
+def test_unsampled_seasons_and_years_are_flagged(river):
+    flow, truth, _ = river
+    summers = rated(cq.Record(flow, truth[truth.index.month.isin([6, 7, 8])][::7]))
+    assert summers.verdicts["loads"].level == "doubtful" and "seasons" in summers.verdicts["loads"].text
+    assert summers.verdicts["trend"].level == "caution" and "months 1, 2, 3" in summers.verdicts["trend"].text
+    assert not summers.trend(months=[6, 7, 8]).attrs["remarks"]
+    early = rated(cq.Record(flow, truth[:"1993":7])).verdicts["loads"]
+    assert early.level != "checked" and "over a year from any sample" in early.text
+
+
+def test_sizes_from_some_samples_still_give_paths_through_all(river, monkeypatch):
+    _, truth, fit = river
+    monkeypatch.setattr(rating_fit, "_ENOUGH", 150)
+    drawn = rated(fit.record).paths(40)
+    assert np.abs(np.log(drawn.median("draw")[::7] / truth[::7].values)).max() < 0.03
+    ours, usual = (np.log(x.values).std(axis=0).mean() for x in (drawn, fit.paths(40)))
+    assert ours == pytest.approx(usual, rel=0.15)
+
+
 @pytest.mark.parametrize(
     ("change", "level"),
     [
@@ -171,7 +191,7 @@ def test_the_verdict_on_loads(change, level):
     table = pd.DataFrame(
         [row | {"coverage": 90, "coverage_upper": 95} | change] * 2, ["all flows", "high flow"]
     )
-    assert judgements.of_loads(table, 0.01, "mg/L", unbounded=False).level == level
+    assert judgements.of_loads(table, Unsampled(0.01, 0, 0), "mg/L", unbounded=False).level == level
 
 
 def test_loads_of_a_fit_with_the_unbounded_error_warn(river_fit, paper_fit, recwarn):

@@ -131,6 +131,6 @@ def test_summer_samples_keep_a_sane_level_and_winter_is_extrapolated():
     assert extrapolated(site, winter).all() and not extrapolated(site, site.days).any()
 
 
-def test_a_fixed_shift_gives_no_probability_of_trailing(river_fit):
-    fixed = cq.Fit(replace(river_fit._contents, model=cq.Model(priors={"shift": 0})))
+def test_a_fixed_shift_gives_the_process_no_probability_of_trailing(river_fit):
+    fixed = cq.Fit(replace(river_fit._contents, model=cq.Model(priors={"shift": 0}, correction=False)))
     assert fixed.probability_trailing is None and river_fit.probability_trailing > 0.5
