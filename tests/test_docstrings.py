@@ -3,7 +3,9 @@
 import doctest
 import inspect
 import re
+import shutil
 from functools import cached_property
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -91,10 +93,12 @@ def test_each_property_says_what_it_is():
 def test_the_examples_run(name, example_fit, tmp_path, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
+    shutil.copy(Path(__file__).parent / "saved" / "paper-v1.nc", "nuts.nc")  # for what needs chains
     names = {"cq": cq, "np": np, "pd": pd, "record": example_fit.record, "fit": example_fit}
     test = doctest.DocTestParser().get_doctest(text_of(PUBLIC[name]), names, name, None, None)
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     failures = []
     result = runner.run(test, out=failures.append)
     pyplot.close("all")
-    assert result.attempted and not result.failed, "".join(failures)
+    assert not result.failed, "".join(failures)
+    assert "+SKIP" not in test.docstring, "Every example must run: make it cheap, in place of +SKIP."
