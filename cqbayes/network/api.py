@@ -63,8 +63,11 @@ def batch(
 
     Examples
     --------
-    >>> table = cq.batch("sites.csv", "network", quick=True)  # doctest: +SKIP
-    >>> trends = pd.read_csv("network/trends.csv")  # doctest: +SKIP
+    >>> record.discharge.to_csv("flow.csv")
+    >>> record.concentration.to_csv("samples.csv")
+    >>> sites = pd.DataFrame({"site": ["Weir"], "discharge": "flow.csv", "samples": "samples.csv"})
+    >>> set(cq.batch(sites, "network", quick=True, draws=50, workers=1)["status"])
+    {'fitted'}
     """
     if find_spec("distributed") is None:
         raise InputError(

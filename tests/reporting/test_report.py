@@ -27,7 +27,7 @@ def test_the_river_comes_first_and_methods_last(river_fit, river_files):
     order = "findings data predictions trend signatures "
     order += "model posterior moments checks sensitivity diagnostics methods"
     assert re.findall(r'<section id="(?!warnings)(\w+)"', report) == order.split()
-    first = words(section(report, "findings"))
+    first = words(section(report, "warnings") + section(report, "findings"))
     assert all(finding.answer in first and finding.verdict.text in first for finding in findings(river_fit))
     assert not re.search(r"\bM\b|drift|peak_lag|sampler|no reason for doubt", first)
 

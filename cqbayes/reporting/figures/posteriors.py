@@ -101,7 +101,8 @@ def trace(fit: Subject, parameter: str, *, ax: Axes | None = None) -> Axes:
 
     Examples
     --------
-    >>> ax = cq.plots.trace(fit, "sigma")  # doctest: +SKIP
+    >>> sampled = cq.load("nuts.nc")  # a fit that was made without quick=True
+    >>> ax = cq.plots.trace(sampled, "sigma")
     """
     chains = _draws(fit, parameter)
     if fit.quick:
