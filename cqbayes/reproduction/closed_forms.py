@@ -29,7 +29,7 @@ def paper_tables() -> pd.DataFrame:
 
     Examples
     --------
-    >>> table = cq.reproduction.paper_tables()  # doctest: +SKIP
+    >>> table = cq.reproduction.paper_tables()
     """
     hitting = mean_hitting_time()
     rows = [*_table_6(), *_table_7(), *_table_8()]

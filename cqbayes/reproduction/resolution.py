@@ -56,7 +56,7 @@ def resolution_study(
 
     Examples
     --------
-    >>> table = cq.reproduction.resolution_study(2, 1, random_seed=1)  # doctest: +SKIP
+    >>> table = cq.reproduction.resolution_study(2, 0.1, random_seed=1)
     """
     paths, days = whole_number(paths, "paths", least=2), positive(years, "years") * YEAR
     root, rivers, rows = seed_sequence(random_seed), [published(solute) for solute in SOLUTES], {}

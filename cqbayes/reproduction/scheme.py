@@ -63,7 +63,7 @@ def scheme_tests(
 
     Examples
     --------
-    >>> table = cq.reproduction.scheme_tests(100, 0.1, random_seed=1)  # doctest: +SKIP
+    >>> table = cq.reproduction.scheme_tests(100, 0.1, random_seed=1)
     """
     paths, root = whole_number(paths, "paths", least=100), seed_sequence(random_seed)
     if finest not in STEPS:
