@@ -7,7 +7,7 @@ each river, thinned, with the priors of all the others. The defaults are printed
 """
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -51,10 +51,14 @@ def main() -> None:
     rows = study.each_dense_river("rating_sizes", [], sizes)
     print(priors_of(rows).round(2).assign(default=pd.Series(DEFAULTS).map(str)).to_string())
 
+    # The river's answers do not use the process, so one fit of it can stand for all.
+    base = cq.fit(cq.published("TN").simulate(3, random_seed=1), quick=True, random_seed=1)._fitted
+
     def left_out(folder: Path) -> Iterator[dict]:
-        priors = with_numbers(priors_of(rows[rows["river"] != folder.name]))
-        fit = partial(cq.fit, priors=priors, quick=True, random_seed=1, progress=False)
-        score.fitted = lambda flow, samples: fit(cq.Record(flow, samples))
+        model = cq.Model(priors=with_numbers(priors_of(rows[rows["river"] != folder.name])))
+        score.fitted = lambda flow, samples: cq.Fit(
+            replace(base, record=cq.Record(flow, samples), model=model)
+        )
         return score.skill([folder], list(score.DESIGNS))
 
     print(score.skill_table(study.each_dense_river("left_out", [], left_out)).round(3).to_string())
