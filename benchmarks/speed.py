@@ -14,8 +14,10 @@ import timeit
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytensor
 import pytensor.tensor as pt
 import simulator
@@ -39,6 +41,8 @@ start = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
+OUT = study.RESULTS / "speed"
+SLOWEST = ["potomac_tp", "rock_creek_tp:28"]  # for NUTS, as convergence.py finds
 LAGS = np.linspace(0, 49, 50)
 TN = np.array([0.3844, 0.01684, 0.5412, 0.5355, 0.3482, 0.752, 1.608])
 
@@ -56,10 +60,29 @@ def short_command(*arguments: object) -> dict[str, float]:
 
 
 def fit_command(river: str, *options: str, cold: bool = False) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as out:
-        empty = {"NUMBA_CACHE_DIR": f"{out}/numba", "PYTENSOR_FLAGS": f"base_compiledir={out}/pytensor"}
-        arguments = "fit", *study.files(river), "--out", out, "--seed", 2, *options
+    """The latest fit stays in OUT, for the commands that start from one."""
+    with tempfile.TemporaryDirectory() as scratch:
+        empty = {
+            "NUMBA_CACHE_DIR": f"{scratch}/numba",
+            "PYTENSOR_FLAGS": f"base_compiledir={scratch}/pytensor",
+        }
+        arguments = "fit", *inputs(river, Path(scratch)), "--out", OUT, "--overwrite", "--seed", 2, *options
         return whole_process("-m", "cqbayes", *arguments, environment=empty if cold else None)
+
+
+def inputs(name: str, scratch: Path) -> tuple[Path, Path]:
+    """A folder of rivers/, the same with its withheld samples too (NAME:all), or NAME:DAYS from dense/."""
+    river, _, choice = name.partition(":")
+    if not choice:
+        return study.files(river)
+    if choice == "all":
+        flow, samples = study.files(river)
+        table = pd.concat(map(pd.read_csv, (samples, samples.with_name("withheld.csv"))))
+    else:
+        flow = study.data() / "dense" / river / "discharge.csv"
+        table = pd.read_csv(flow.with_name("concentration.csv"))[:: int(choice)]
+    table.to_csv(scratch / "samples.csv", index=False)
+    return flow, scratch / "samples.csv"
 
 
 def papers_sum() -> tuple[float, np.ndarray]:
@@ -113,7 +136,7 @@ def more_samples() -> dict[str, float]:
 
 def more_discharge() -> dict[str, float]:
     record = cq.published("TOC").simulate(10, 20, random_seed=1)
-    return growth(record, cq.Record(record.discharge.resample("144min").ffill(), record.concentration))
+    return growth(record, cq.Record(record.discharge.resample("144min").interpolate(), record.concentration))
 
 
 def main() -> None:
@@ -125,6 +148,10 @@ def main() -> None:
         "river, quick, empty cache": partial(fit_command, "maumee_tn", *quick, cold=True),
         "warm-up, river": partial(fit_command, "choptank_no3", *quick),
         "river, quick": partial(fit_command, "maumee_tn", *quick),
+        **{
+            f"{name} of that fit": partial(whole_process, "-m", "cqbayes", name, OUT)
+            for name in ("loads", "predict", "trend")
+        },
         "river, quick, lamprey_no3": partial(fit_command, "lamprey_no3", *quick),
         "--help": partial(short_command, "--help"),
         "inspect": partial(short_command, "inspect", samples, "--as", "samples"),
@@ -134,6 +161,8 @@ def main() -> None:
         "ten times the samples": more_samples,
         "ten times the discharge rows": more_discharge,
         "river, NUTS": partial(fit_command, "maumee_tn", "--model", "river"),
+        **{f"river, NUTS, {river}": partial(fit_command, river) for river in SLOWEST},
+        "river, quick, 44,000 samples": partial(fit_command, "usgs_01191000_turbidity:all", *quick),
     }
     table = study.run("speed", ({"work": name} for name in work), lambda **job: work[job["work"]]())
     table = table.set_index("work")

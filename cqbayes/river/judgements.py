@@ -7,6 +7,7 @@ import pandas as pd
 from cqbayes.records.units import MASS
 from cqbayes.river.lag import Lag
 from cqbayes.river.loads import Unsampled
+from cqbayes.river.sample_lag import SampleLag
 from cqbayes.river.validation import FOLDS, LEVEL
 
 type Level = Literal["checked", "caution", "doubtful", "unavailable"]
@@ -104,20 +105,26 @@ def of_loads(table: pd.DataFrame, shares: Unsampled, unit: str, *, unbounded: bo
     )
 
 
-def of_lag(lag: Lag, free: tuple[float, float], step: float) -> Judgement:
-    """``free`` is the range that the samples' own cross-covariance supports."""
+def of_lag(lag: Lag, free: SampleLag, step: float) -> Judgement:
+    """``free`` is the lag of the samples alone."""
     if not lag.draws.size:
         return Judgement("unavailable", lag.doubts[0])
     if lag.keeps_season:  # the samples' own lag divides it out, so the two cannot be compared
         return Judgement("caution", " ".join(lag.doubts))
     found = lag.summary(LEVEL)
-    # The samples' curve is known only at whole steps, so half of one is no disagreement.
-    apart = found["lower"] > free[1] + step / 2 or found["upper"] < free[0] - step / 2
-    compared = (
-        f"The lag {'lies outside' if apart else 'agrees with'} the {free[0]:.2g} to {free[1]:.2g} days "
-        "that the samples support without any model."
+    gap, span = (
+        max(found["lower"] - free.upper, free.lower - found["upper"]),
+        f"{free.lower:.2g} to {free.upper:.2g} days",
     )
-    return Judgement(_worst(int(apart or bool(lag.doubts))), " ".join([*lag.doubts, compared, *lag.notes]))
+    # The samples' curve is known only at whole steps, so half of one is no disagreement.
+    apart = gap > step / 2
+    how = "lies outside" if apart else "is within half a time step of" if gap > 0 else "agrees with"
+    compared = f"The lag {how} the {span} that the samples support without any model."
+    if alone := free.too_flat and not apart:
+        compared = f"The samples alone cannot place the lag ({span}), so it rests on the model."
+    return Judgement(
+        _worst(int(apart or alone or bool(lag.doubts))), " ".join([*lag.doubts, compared, *lag.notes])
+    )
 
 
 def of_trend(remarks: list[str], table: pd.DataFrame, shares: Unsampled) -> Judgement:

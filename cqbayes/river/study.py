@@ -62,9 +62,7 @@ class Study:
         return {
             "predictions": predictions,
             "loads": judgements.of_loads(self.validation, shares, self.unit, unbounded=self.unbounded_error),
-            "lag": judgements.of_lag(
-                self._usual_lag, (free.lower, free.upper), self.source.site.time_resolution
-            ),
+            "lag": judgements.of_lag(self._usual_lag, free, self.source.site.time_resolution),
             "trend": trend,
         }
 
