@@ -43,7 +43,7 @@ def build(site: Site, priors: Priors, own: Priors, likelihood: str, name: str, s
     numbers = record_numbers(site, priors)
     with pm.Model(name, coords={dim: np.arange(data["observed"].size)}) as model:
         tensors |= {key: np.float64(value) for key, value in numbers.items()}
-        p = define(priors, kind, tensors | {"observed": data["observed"]}, in_range, dim)
+        p = define(priors, kind, tensors, in_range, dim)
         for key in PARAMETERS:
             if key in p and key not in priors.of:
                 pm.Deterministic(key, p[key])

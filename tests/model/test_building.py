@@ -78,6 +78,7 @@ def test_prior_draws_stay_within_the_printed_ranges(name):
     tree = pm.sample_prior_predictive(30, model=model, **QUICKLY)
     assert tree["prior"]["rate_shape"].min() >= 0.15 and "season_term" in tree["prior"].dims
     assert (tree["prior_predictive"]["concentration"] > 0).all()
+    np.testing.assert_array_equal(tree["observed_data"]["concentration"], RECORD.concentration)
     assert "rate_shape --> concentration" in pm.model_to_mermaid(model)
 
 
