@@ -246,12 +246,12 @@ class Model:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
 
-def _in_force(structure: Mapping[str, Any], given: Mapping[str, Prior]) -> dict[str, Prior]:
+def _in_force(structure: Mapping[str, Any], given: dict[str, Prior]) -> dict[str, Prior]:
     """The priors that were given and the defaults, less those that are off or replaced."""
     on = {structure["memory"], *(switch for switch in SWITCHES if structure[switch])}
     parts = switched_on(on)
     own = [name for part in parts for name, p in part.parameters.items() if on >= set(p.needs)]
-    found = {name: PARAMETERS[name].prior for name in own if PARAMETERS[name].prior is not None}
+    found: dict[str, Any] = {name: prior for name in own if (prior := PARAMETERS[name].prior) is not None}
     found |= {name: prior for part in parts for name, prior in part.defaults.items()}
     # The prior that was given last comes first, and the paper's defaults come last.
     replaced = {"level"} if {"a", "b"} <= set(given) else set()
