@@ -34,14 +34,16 @@ def trend(names: list[str]) -> None:
     print(score.trend_table(rows).round(3).to_string())
 
 
+def read_withheld(river: str) -> pd.Series:
+    return pd.read_csv(study.rivers() / river / "withheld.csv", index_col=0, parse_dates=True).iloc[:, -1]
+
+
 def withheld(names: list[str]) -> None:
     """Records as their programmes sampled them, against EGRET's own WRTDS-Kalman."""
 
     def one(river: str) -> dict[str, float]:
         fit = cq.fit(cq.read_record(*study.files(river)), quick=True, random_seed=1)
-        actual = pd.read_csv(study.rivers() / river / "withheld.csv", index_col=0, parse_dates=True).iloc[
-            :, -1
-        ]
+        actual = read_withheld(river)
         predicted = fit.predict(actual.index).assign(actual=actual.to_numpy()).dropna()
         return fit.lag().add_prefix("lag ").to_dict() | {
             "rmse": np.sqrt(np.mean(np.log(predicted["median"] / predicted["actual"]) ** 2)),
@@ -59,9 +61,10 @@ def normalised(names: list[str]) -> None:
     """Flow-normalised years beside WRTDS's, for records with daily flow."""
     for river in names or ["choptank_no3"]:
         record = cq.read_record(*study.files(river))
-        ours, flow = cq.fit(record, quick=True, random_seed=1).flow_normalised(), record.discharge
+        fit, flow = cq.fit(record, quick=True, random_seed=1), record.discharge
         samples = record.concentration.groupby(record.concentration.index.normalize()).mean()
-        peer = score.wrtds(flow, samples).groupby(score.water_year(flow.index)).mean().loc[ours.index]
+        ours, daily = fit.flow_normalised(), score.wrtds(flow, samples)
+        peer = daily.groupby(score.water_year(flow.index)).mean().loc[ours.index]
         for name, theirs in (("concentration", peer["concentration"]), ("load", peer["load"] * 365.25)):
             ratio, inside = (
                 ours[name] / theirs - 1,
@@ -72,6 +75,11 @@ def normalised(names: list[str]) -> None:
                 f"and {ratio.abs().max():.1%} at most. "
                 f"WRTDS is outside the interval in {list(ours.index[~inside]) or 'no year'}."
             )
+        actual = read_withheld(river)
+        days = actual.index.normalize()
+        for name, c in (("cqbayes", fit.predict(days)["mean"]), ("WRTDS", daily["wrtds"][days])):
+            bias = c.to_numpy() @ flow[days] / (actual.to_numpy() @ flow[days]) - 1
+            print(f"{name}'s load on the withheld days is off by {bias:+.1%}.")
 
 
 if __name__ == "__main__":

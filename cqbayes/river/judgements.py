@@ -114,7 +114,7 @@ def of_lag(lag: Lag, free: SampleLag, step: float) -> Judgement:
     found = lag.summary(LEVEL)
     gap, span = (
         max(found["lower"] - free.upper, free.lower - found["upper"]),
-        f"{free.lower:.2g} to {free.upper:.2g} days",
+        f"{free.lower:.2g} to {free.upper:.2g} days".replace("-", "−"),
     )
     # The samples' curve is known only at whole steps, so half of one is no disagreement.
     apart = gap > step / 2

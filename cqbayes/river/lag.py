@@ -59,10 +59,12 @@ def river_lag(paths: Paths) -> Lag:
             if 1 - _SURE < rising < _SURE:
                 return NO_LINK
         peaks = peak_lags(lags, curves if rising > 0.5 else -curves)
-        if np.mean(np.abs(peaks) < lags[-1]) >= _SURE:
+        if placed := np.mean(np.abs(peaks) < lags[-1]) >= _SURE:
             break
-    else:
-        return Lag(doubts=(f"The cross-covariance is too flat to place a lag within {lags[-1]:.3g} days.",))
+    if not placed or np.ptp(np.quantile(peaks, [1 - _SURE, _SURE])) > np.ptp(usual):
+        return Lag(
+            doubts=("The cross-covariance with flow is too flat to place its peak, so there is no lag.",)
+        )
     peaks = peaks + paths.source.time_in_cell
     middle, lower, upper = interval(peaks, 0.9).values()
     if upper - lower > usual[-1] / 2 or (lags is not usual and not seasonal):
