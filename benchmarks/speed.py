@@ -1,6 +1,6 @@
 """Every speed target side by side, against the `wrtds` package on the same machine.
 
-    pip install ".[benchmark]"; CQBAYES_DATA=folder python benchmarks/speed.py
+    pip install ".[benchmark]"; CQBAYES_DATA=folder python benchmarks/speed.py [WORK ...]
 
 Each finished measurement is kept in results/speed.jsonl; delete that file to start anew. Linux only.
 """
@@ -42,7 +42,7 @@ subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 OUT = study.RESULTS / "speed"
-SLOWEST = ["potomac_tp", "rock_creek_tp:28"]  # for NUTS, as convergence.py finds
+SLOWEST = ["lamprey_no3", "potomac_tp", "cuyahoga_chloride:28"]  # for NUTS, as convergence.py finds
 LAGS = np.linspace(0, 49, 50)
 TN = np.array([0.3844, 0.01684, 0.5412, 0.5355, 0.3482, 0.752, 1.608])
 
@@ -164,14 +164,12 @@ def main() -> None:
         **{f"river, NUTS, {river}": partial(fit_command, river) for river in SLOWEST},
         "river, quick, 44,000 samples": partial(fit_command, "usgs_01191000_turbidity:all", *quick),
     }
-    table = study.run("speed", ({"work": name} for name in work), lambda **job: work[job["work"]]())
+    names = ["peer", *sys.argv[1:]] if sys.argv[1:] else list(work)
+    table = study.run("speed", ({"work": name} for name in names), lambda **job: work[job["work"]]())
     table = table.set_index("work")
     table["of the peer's time"] = (table["seconds"] / table.loc["peer", "seconds"])[table["peak MB"].notna()]
     for name, row in table[~table.index.str.startswith("warm-up")].iterrows():
         print(f"{name}: " + ", ".join(f"{key} {value:.3g}" for key, value in row.dropna().items()))
-    seconds = table["seconds"]
-    print(f"lamprey_no3 over maumee_tn: {seconds['river, quick, lamprey_no3'] / seconds['river, quick']:.2f}")
-    print(f"an empty cache adds {seconds['river, quick, empty cache'] - seconds['river, quick']:.0f} s")
 
 
 if __name__ == "__main__":

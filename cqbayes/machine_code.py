@@ -171,7 +171,9 @@ def sealed(graph: Any, examples: Sequence[Any]) -> tuple[Any, ...]:
         def _optimize_final_module(self) -> None:
             for inner in self._final_module.functions:
                 if inner.linkage.name == "linkonce_odr":
-                    inner.linkage = "internal"
+                    # The optimiser may change their signatures. An "internal" one would keep its symbol,
+                    # and code that is loaded later would call it in place of its own.
+                    inner.linkage = "private"
             super()._optimize_final_module()
 
     class Sealing(Compiler):

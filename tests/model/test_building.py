@@ -26,6 +26,8 @@ def model():
 
 @pytest.fixture(scope="module")
 def trace(model):
+    """After a fit, whose machine code shares kernels with PyMC's and must not stand in for them."""
+    fitted(quick=True)
     return pm.sample(200, tune=200, chains=2, cores=1, model=model, random_seed=1, progressbar=False)
 
 
