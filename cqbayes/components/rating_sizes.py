@@ -1,9 +1,9 @@
 """The priors of the rating model, from which paths, loads, the lag and trends come.
 
 It is fitted apart from the process, in ``river``, so none of these is in the posterior. Sizes are in
-standard deviations of the samples' ln C, so no prior depends on a unit. Their centres and spreads are
-those of twelve rivers with near-daily records, rounded: ``benchmarks/rating_priors.py`` finds them again,
-and scores each river with the priors of the others.
+standard deviations of the samples' ln C, so no prior depends on a unit. Their centres and spreads are near
+those of twelve rivers with near-daily records. Those of the scatter and the tails are narrower, which keeps
+floods in bounds. ``benchmarks/rating_priors.py`` prints both, and scores each river with the others' priors.
 """
 
 from cqbayes.components.component import Component, Parameter, prior
