@@ -14,6 +14,7 @@ from cqbayes.theory.season import harmonics, spans_the_year
 _SEASONAL_FLOW = 0.5  # the share of its variance that the season must explain, for the flood to be the season
 _SURE = 0.95  # the share of paths that must agree: on the sign of the link, and that the peak is in reach
 _WIDER = 4  # times the usual lags, for a river whose peak lies beyond them
+_RESOLVED = 0.1  # of the time step. A shorter lag is lost in the averaging of flow over a step
 _NEAR = 3  # lags on each side of zero, over which the sign of the link is judged
 
 
@@ -69,6 +70,8 @@ def river_lag(paths: Paths) -> Lag:
     middle, lower, upper = interval(peaks, 0.9).values()
     if upper - lower > usual[-1] / 2 or (lags is not usual and not seasonal):
         doubts.append("The cross-covariance is too flat to place its peak well, so the lag is rough.")
+    if lower * upper > 0 and abs(middle) < _RESOLVED * site.time_resolution:
+        doubts.append("The lag is so much shorter than the time step that its sign is no finding.")
     notes = [
         f"The lag is shorter than the record's time step of {site.time_resolution * 24:.3g} hours, so it "
         "depends on the samples' time of day."

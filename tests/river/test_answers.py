@@ -117,6 +117,12 @@ def test_the_lag_counts_from_when_in_the_day_the_samples_were_taken():
     assert morning.sample_lag().peak == pytest.approx(noon.sample_lag().peak - 0.25, abs=0.01)
 
 
+def test_the_sign_of_a_lag_far_shorter_than_the_step_is_no_finding():
+    flow = daily_flow()
+    fit = rated(cq.Record(flow, following(flow, 0.6, sd=0.02)[::2].shift(13, freq="h")))
+    assert fit.lag()["lower"] > 0 and "no finding" in fit.verdicts["lag"].text
+
+
 def test_no_link_gives_no_lag():
     flow = daily_flow()
     fit = rated(cq.Record(flow, following(flow, 0.0)[::14]))
