@@ -8,6 +8,8 @@ import numpy as np
 
 from cqbayes.errors import InputError
 
+_MOST_VALUES = 4e8  # 3.2 GB
+
 
 def whole_number(value: Any, name: str, least: int = 1) -> int:
     if not isinstance(value, Integral) or int(value) < least:
@@ -25,6 +27,14 @@ def probability(ci_prob: float) -> float:
     if not isinstance(ci_prob, Real) or not 0 < ci_prob < 1:
         raise InputError(f"ci_prob is {ci_prob!r}: give a probability between 0 and 1, such as 0.9.")
     return ci_prob
+
+
+def require_room(paths: int, steps: int) -> None:
+    if paths * steps > _MOST_VALUES:
+        raise InputError(
+            f"{paths:,} paths of {steps:,} steps would not fit in memory. "
+            f"Give draws={int(_MOST_VALUES // steps)} or fewer."
+        )
 
 
 def stream(seed: int, purpose: str) -> np.random.SeedSequence:

@@ -3,16 +3,14 @@
 import numpy as np
 import xarray as xr
 
+from cqbayes.arguments import require_room
 from cqbayes.components.catalogue import log_factor
-from cqbayes.errors import InputError
 from cqbayes.model.posterior import Posterior
 from cqbayes.simulation.batches import child_seed, for_each_path
 from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.samples import lognormal_noise, replicate
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
-
-_MOST_VALUES = 4e8  # 3.2 GB
 
 
 def observed_data(site: Site) -> xr.Dataset:
@@ -50,11 +48,7 @@ def free_paths(
     """Concentration in each cell of the hydrograph, (count, cells), or of each row of ``flows``."""
     site, step = posterior.site, posterior.site.hydrograph.step
     cells = site.hydrograph.values.size
-    if count * cells > _MOST_VALUES:
-        raise InputError(
-            f"{count:,} paths of {cells:,} steps would not fit in memory. "
-            f"Give draws={int(_MOST_VALUES // cells)} or fewer."
-        )
+    require_room(count, cells)
     draws, design = posterior.spaced(count), site.design(site.hydrograph.centres)
     out = np.empty((count, cells))
 

@@ -25,11 +25,11 @@ def load_draws(paths: Paths, periods: Periods) -> np.ndarray:
 
 def load_table(paths: Paths, grouping: Grouping, ci_prob: float) -> pd.DataFrame:
     periods = Periods.of(grouping, paths.site.hydrograph)
-    table = _table(paths, periods, load_draws(paths, periods), ci_prob)
     above = _above_samples(paths)
     both = paths.measure(
         lambda c: np.stack([periods.sums(c * periods.flow.values * k) for k in (above, 1)], 1)
     )
+    table = _table(paths, periods, KILOGRAMS * both[:, 1], ci_prob)
     with np.errstate(invalid="ignore"):  # a period with no flow has no share
         return table.assign(above_sampled_flows=np.divide(*both.mean(axis=0)), unit="kg")
 

@@ -7,13 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
-from cqbayes.errors import InputError
+from cqbayes.arguments import require_room
 from cqbayes.river.threads import on_one_thread
 from cqbayes.theory.site import Site
 
 PATHS = 200  # by default. The end of a 90% interval is then good to about a twentieth of its width
 _MOST_KEPT = 3e7  # values, or 240 MB. Longer sets are drawn again for each use, a few paths at a time
-_MOST_VALUES = 4e8  # 3.2 GB
 
 # One draw's law of what samples would show: ln C at normal scores, given as a column, by time.
 type Law = Callable[[np.ndarray], np.ndarray]
@@ -63,11 +62,7 @@ class Paths:
 
     def array(self) -> np.ndarray:
         """(paths, cells), with NaN in long gaps of discharge."""
-        if self.count * (cells := self.site.hydrograph.values.size) > _MOST_VALUES:
-            raise InputError(
-                f"{self.count:,} paths of {cells:,} steps would not fit in memory. "
-                f"Give draws={int(_MOST_VALUES // cells)} or fewer."
-            )
+        require_room(self.count, self.site.hydrograph.values.size)
         return self.measure(lambda paths: paths)
 
     @cached_property
