@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from threadpoolctl import threadpool_limits
 
 from cqbayes._version import __version__
 from cqbayes.arguments import stream, whole_number
@@ -26,6 +25,7 @@ from cqbayes.records.record import Record
 from cqbayes.result import Fit
 from cqbayes.river.sample_lag import sample_lag
 from cqbayes.storage import Contents
+from cqbayes.threads import one_blas_thread
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas")
 _REPLICATED = "Measurement error is switched on, since nothing else lets samples at one time differ."
@@ -88,8 +88,7 @@ def fit(
     if quick and trace is not None:
         raise InputError("Give trace or quick=True, not both: each says where the draws come from.")
     rng = np.random.default_rng(stream(seed, "fit"))
-    # The matrices are small, and one BLAS thread makes results independent of the number of cores.
-    with progress_display(progress) as update, threadpool_limits(1, "blas"):
+    with progress_display(progress) as update, one_blas_thread:
         found = estimate(site, model, likelihood, rng, update, quick=quick, draws=draws, trace=trace)
         update("Checking", 0)
         posterior = Posterior(site, model, found.groups["posterior"])

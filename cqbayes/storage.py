@@ -2,8 +2,6 @@
 
 import json
 import os
-import sys
-from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -15,6 +13,7 @@ from cqbayes.diagnostics.verdict import Verdict
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike
 from cqbayes.model.specification import Model
+from cqbayes.netcdf import as_netcdf
 from cqbayes.records.record import Record
 
 FORMAT_VERSION = 2
@@ -63,21 +62,8 @@ def to_bytes(fit: Contents) -> bytes:
             "sample_time": record.concentration.index.to_numpy(),
         },
     )
-    root = xr.Dataset(attrs={"cqbayes_format": FORMAT_VERSION, "cqbayes_fit": json.dumps(facts)})
-    tree = xr.DataTree.from_dict({"/": root, "record": series, **fit.groups})
-    # Checksums make a damaged block an error, not a wrong number.
-    encoding = {
-        node.path: {
-            name: {"fletcher32": True}
-            for name, x in node.variables.items()
-            if x.dtype.kind in "fMb" and x.ndim
-        }
-        for node in tree.children.values()
-    }
-    # With a Dask client open, xarray would take a cluster-wide lock, which fails for a file in memory.
-    dask = sys.modules.get("dask")
-    with dask.config.set(scheduler="synchronous") if dask else nullcontext():
-        return bytes(tree.to_netcdf(engine="h5netcdf", encoding=encoding))
+    attributes: dict[str, int | str] = {"cqbayes_format": FORMAT_VERSION, "cqbayes_fit": json.dumps(facts)}
+    return as_netcdf(attributes, {"record": series, **fit.groups})
 
 
 def read(path: PathLike) -> Contents:

@@ -15,7 +15,7 @@ TOP = "the top modules"
 LAYERS = [
     ("errors", "_version"),
     ("files", "wording", "arguments"),
-    ("machine_code", "progress"),
+    ("machine_code", "progress", "threads"),
     ("records",),
     ("readers",),
     ("components",),

@@ -11,6 +11,7 @@ from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.samples import lognormal_noise, replicate
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
+from cqbayes.threads import in_parallel
 
 
 def observed_data(site: Site) -> xr.Dataset:
@@ -31,8 +32,8 @@ def replicated_samples(posterior: Posterior, per_chain: int, seed: np.random.See
     """One simulated record for evenly spaced draws. As in the real one, non-detects stand at their limits."""
     site, (chains, length) = posterior.site, posterior.dataset["a"].shape
     draws = posterior.spaced(chains * min(per_chain, length))
-    records = np.concatenate([replicate(site, p, 1, child_seed(seed, i)) for i, p in enumerate(draws)])
-    return by_sample(posterior, site.season.level * np.maximum(records, site.limits))
+    records = in_parallel(lambda i: replicate(site, draws[i], 1, child_seed(seed, i)), range(len(draws)))
+    return by_sample(posterior, site.season.level * np.maximum(np.concatenate(list(records)), site.limits))
 
 
 def for_every_draw(posterior: Posterior, kept: xr.Dataset, seed: np.random.SeedSequence) -> xr.Dataset:

@@ -80,14 +80,13 @@ def _seldom_collecting() -> Iterator[None]:
 
 
 def _fit(record: "Record", job: Job) -> Delivery:
-    from threadpoolctl import threadpool_limits
-
     from cqbayes.fitting import fit
     from cqbayes.model.specification import Model
     from cqbayes.outputs import result_files
+    from cqbayes.threads import one_blas_thread
 
     settings = job.settings
-    with threadpool_limits(1, "blas"), warnings.catch_warnings():
+    with one_blas_thread, warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)  # they go back in the outcome
         result = fit(
             record,

@@ -72,7 +72,9 @@ def _river(fit: Subject) -> dict[str, Any]:
             "yearly": river_tables.years(found.years),
             "figures": {name: half(river.draw_years, found.years, name) for name in quantities},
             "change": half(river.draw_change, fit, found.trend),
-            "relation": half(river.relation_change, fit),
+            "relation": half(
+                river.relation_change, fit, *(int(found.trend.attrs[end]) for end in ("start", "end"))
+            ),
         }
     return parts
 

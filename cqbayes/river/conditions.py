@@ -1,6 +1,5 @@
 """The state of the river at each step, in the terms that the rating model is built from."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -45,6 +44,18 @@ class Part(NamedTuple):
     clock: np.ndarray
     weight: np.ndarray
     pace: int  # 1 if quick and −1 if slow, where its size follows the river's state; otherwise 0
+
+
+class Held(NamedTuple):
+    """A surface whose trend is held at some dates: ``terms`` @ coefficients, plus ``trend`` of them."""
+
+    terms: np.ndarray  # (cells, terms), with those of the trend at zero
+    lefts: np.ndarray  # (dates, rights, terms)
+    rights: np.ndarray  # (rights, cells): what the trend is multiplied by
+
+    def trend(self, coefficients: np.ndarray) -> np.ndarray:
+        """(dates, cells), for one path."""
+        return self.lefts @ coefficients @ self.rights
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,24 +134,16 @@ class Conditions:
             terms[:, start:end] = (left[:, :, None] * right[:, None]).reshape(len(left), -1)
         return terms
 
-    def held_at(self, dates: np.ndarray, cells: np.ndarray) -> Callable[[np.ndarray], Iterator[np.ndarray]]:
-        """From columns of coefficients to the surface at ``cells``, with the trend held at each of ``dates``.
-
-        Both are cells, and each surface is (cells, columns).
-        """
+    def held_at(self, dates: np.ndarray, cells: np.ndarray) -> "Held":
+        """The surface at ``cells``, with the trend held at each of ``dates``, which are cells too."""
         slow = {index: family for index, family in enumerate(self.families.values()) if family.slow}
-        fast = np.flatnonzero(~np.isin(self.family, list(slow)))
-        terms, rights = self.terms[np.ix_(cells, fast)], np.hstack([f.right[cells] for f in slow.values()])
-
-        def surfaces(coefficients: np.ndarray) -> Iterator[np.ndarray]:
-            rest = terms @ coefficients[fast]
-            held = [
-                f.left[dates] @ coefficients[self.family == i].reshape(f.left.shape[1], -1)
-                for i, f in slow.items()
-            ]
-            return (rest + rights @ row.reshape(rights.shape[1], -1) for row in np.hstack(held))
-
-        return surfaces
+        terms, lefts = self.terms[cells], []
+        for index, (left, right, _) in slow.items():
+            own = np.zeros((dates.size, right.shape[1], self.family.size))
+            own[..., self.family == index] = np.kron(left[dates, None], np.eye(right.shape[1]))
+            terms[:, slice(*np.searchsorted(self.family, [index, index + 1]))] = 0
+            lefts.append(own)
+        return Held(terms, np.hstack(lefts), np.vstack([family.right[cells].T for family in slow.values()]))
 
 
 def _centred(values: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from cqbayes.machine_code import kernel
 from cqbayes.theory.semiseparable import OBSERVED, backward, forward
 
 _FORGOTTEN = 40.0  # fades beyond this would give subnormal numbers, which are slow to multiply
+_NOTHING = math.exp(-_FORGOTTEN)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +53,11 @@ class Fading:
     def solve(self, columns: np.ndarray) -> np.ndarray:
         return self.finish_solving(self.whiten(columns))
 
-    def times(self, columns: np.ndarray) -> np.ndarray:
-        """The covariance, without its nugget, @ columns."""
-        return _times(np.ascontiguousarray(columns), self.decays, self.sizes)
+    def add_times(
+        self, out: np.ndarray, targets: np.ndarray, sources: np.ndarray, columns: np.ndarray
+    ) -> None:
+        """Add covariance[targets, sources] @ columns to ``out``, without the nugget. Both sets are sorted."""
+        _add_times(out, targets, sources, np.ascontiguousarray(columns), self.decays, self.sizes)
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         """One series, without the nugget."""
@@ -119,23 +122,40 @@ def _finish(
 
 
 @kernel
-def _times(columns: np.ndarray, decays: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    (n, width), parts = columns.shape, sizes.shape[1]
-    out, state = np.zeros((n, width)), np.zeros((parts, width))
-    for t in range(n):
-        for k in range(parts):
-            decay, size = decays[t, k], sizes[t, k]
-            for j in range(width):
-                state[k, j] = state[k, j] * decay + size * columns[t, j]
-                out[t, j] += size * state[k, j]
-    state[:] = 0.0
-    for t in range(n - 1, -1, -1):
-        for k in range(parts):
-            decay, size = decays[t, k], sizes[t, k]
-            for j in range(width):
-                out[t, j] += size * state[k, j]
-                state[k, j] = (state[k, j] + size * columns[t, j]) * decay
-    return out
+def _add_times(
+    out: np.ndarray,
+    targets: np.ndarray,
+    sources: np.ndarray,
+    columns: np.ndarray,
+    decays: np.ndarray,
+    sizes: np.ndarray,
+) -> None:
+    """Forwards for the sources up to each target, and then backwards for those after it."""
+    (n, parts), width = sizes.shape, columns.shape[1]
+    for step in (1, -1):
+        # The state changes only at a source. Between them it is enough to keep how far it has faded.
+        state, left = np.zeros((parts, width)), np.ones(parts)
+        source, target = (0, 0) if step == 1 else (sources.size - 1, targets.size - 1)
+        for count in range(n):
+            t = count if step == 1 else n - 1 - count
+            if count:
+                for k in range(parts):
+                    left[k] *= decays[t + (step == -1), k] * (left[k] > _NOTHING)
+            passed = t if step == 1 else t + 1
+            while 0 <= source < sources.size and sources[source] == passed:
+                for k in range(parts):
+                    size = sizes[passed, k] * (1.0 if step == 1 else decays[passed, k])
+                    kept, own, row = left[k], state[k], columns[source]
+                    for j in range(width):
+                        own[j] = own[j] * kept + size * row[j]
+                    left[k] = 1.0
+                source += step
+            while 0 <= target < targets.size and targets[target] == t:
+                for k in range(parts):
+                    size, own, row = sizes[t, k] * left[k], state[k], out[target]
+                    for j in range(width):
+                        row[j] += size * own[j]
+                target += step
 
 
 @kernel

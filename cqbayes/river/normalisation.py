@@ -13,15 +13,16 @@ from cqbayes.errors import InputError
 from cqbayes.machine_code import kernel
 from cqbayes.river.periods import Periods
 from cqbayes.river.prediction import NODES, WEIGHTS
-from cqbayes.river.rating_paths import RatingPaths
-from cqbayes.river.threads import on_one_thread
+from cqbayes.river.rating_paths import Drawn, RatingPaths
+from cqbayes.threads import one_blas_thread
 
 # The shares of the time, from the driest, that each class of flow spans.
 FLOW_CLASSES = {"low flow": (0.0, 0.2), "middle flow": (0.4, 0.6), "high flow": (0.9, 1.0)}
 QUANTITIES = ("concentration", "load", *FLOW_CLASSES)
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _STEPS_A_DAY = 1.5  # that are kept of finer flow, on average. Floods keep more than their share
-_SCORES = np.linspace(-20, 20, 4001)  # at which concentration is tabulated
+_FURTHEST, _STEP = 20.0, 0.01  # of the scores at which concentration is tabulated
+_SCORES = np.arange(-_FURTHEST, _FURTHEST + _STEP / 2, _STEP)
 _SPANS_KEPT = 32  # sets of weights, so that memory does not grow with the square of the years
 
 type Span = tuple[int, int]  # the first and the last year
@@ -34,7 +35,7 @@ class Normaliser:
     count: int
     seed: np.random.SeedSequence
 
-    @on_one_thread
+    @one_blas_thread
     def values(self, years: list[int], spans: list[Span]) -> np.ndarray:
         """(paths, years, quantities): each year's relation on the hydrographs of its span of years.
 
@@ -42,13 +43,22 @@ class Normaliser:
         """
         rating, cells = self.source.fit.rating, self.source.cells[self._kept[0]]
         dates = self.source.cells[[self.middle(year) for year in years]]
-        surfaces, weights = rating.conditions.held_at(dates, cells), lru_cache(_SPANS_KEPT)(self._weights)
+        held, weights = rating.conditions.held_at(dates, cells), lru_cache(_SPANS_KEPT)(self._weights)
+
+        def means(drawn: Drawn) -> list[np.ndarray]:
+            sds = rating.noise_sds(drawn.member.sizes, cells)
+            sd, table = np.sqrt(np.einsum("ij,ij->i", sds, sds)), np.exp(drawn.member.scale.logs(_SCORES))
+            found = []
+            for coefficients, surface in zip(drawn.coefficients, drawn.surfaces, strict=True):
+                by_year = _means(held.trend(coefficients), surface, sd, table)
+                found.append(
+                    np.array([weights(span) @ row for span, row in zip(spans, by_year, strict=True)])
+                )
+            return found
+
         out = np.empty((self.count, len(years), len(QUANTITIES)))
-        for rows, member, coefficients, _ in self.source.surfaces(self.count, self.seed):
-            sd = np.sqrt((rating.noise(member.sizes, cells).sizes ** 2).sum(axis=1))
-            table = _SCORES[0], _SCORES[1] - _SCORES[0], np.exp(member.scale.logs(_SCORES))
-            for i, scores in enumerate(surfaces(coefficients)):
-                out[rows, i] = _means(scores, sd, *table).T @ weights(spans[i])
+        for rows, found in self.source.each_batch(self.count, self.seed, held.terms, means):
+            out[rows] = found
         return out
 
     def middle(self, year: int) -> int:
@@ -78,7 +88,7 @@ class Normaliser:
         return years, flow.times[cells].month.to_numpy() - 1, q, classes
 
     def _weights(self, span: Span) -> np.ndarray:
-        """(kept cells, quantities)."""
+        """(quantities, kept cells)."""
         years, months, q, classes = self._columns
         shares = self._kept[1] * ((years >= span[0]) & (years <= span[1]))
         totals = np.bincount(months, shares, 12)
@@ -89,18 +99,20 @@ class Normaliser:
             )
         days = shares * _MONTH_DAYS[months] / totals[months]
         inside = days[:, None] * classes
-        return np.column_stack([days / days.sum(), days * q, inside / (inside.sum(axis=0) + 1e-300)])
+        return np.array([days / days.sum(), days * q, *(inside / (inside.sum(axis=0) + 1e-300)).T])
 
 
 @kernel
-def _means(scores: np.ndarray, sd: np.ndarray, first: float, step: float, table: np.ndarray) -> np.ndarray:
-    """The mean concentration of a normal score, from a table of concentration at even scores."""
-    out = np.zeros(scores.shape)
-    for t in range(scores.shape[0]):
-        for k in range(NODES.size):
-            shift = NODES[k] * sd[t] - first
-            for j in range(scores.shape[1]):
-                place = min(max((scores[t, j] + shift) / step, 0.0), table.size - 1.001)
-                i = int(place)
-                out[t, j] += WEIGHTS[k] * (table[i] + (place - i) * (table[i + 1] - table[i]))
+def _means(trend: np.ndarray, surface: np.ndarray, sd: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """(dates, cells): the mean concentration of a normal score, from its ``table`` at even scores."""
+    out, last = np.empty(trend.shape), table.size - 1.001
+    for date in range(len(trend)):
+        own, row = trend[date], out[date]
+        for t in range(row.size):
+            total = 0.0
+            for k in range(NODES.size):
+                place = min(max((own[t] + surface[t] + NODES[k] * sd[t] + _FURTHEST) / _STEP, 0.0), last)
+                i = np.uint32(place)  # unsigned, or Numba would test each index for a sign
+                total += WEIGHTS[k] * (table[i] + (place - i) * (table[i + np.uint32(1)] - table[i]))
+            row[t] = total
     return out

@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from cqbayes.arguments import require_room
-from cqbayes.river.threads import on_one_thread
 from cqbayes.theory.site import Site
+from cqbayes.threads import one_blas_thread
 
 PATHS = 200  # by default. The end of a 90% interval is then good to about a twentieth of its width
 _MOST_KEPT = 3e7  # values, or 240 MB. Longer sets are drawn again for each use, a few paths at a time
@@ -49,7 +49,7 @@ class Paths:
     def site(self) -> Site:
         return self.source.site
 
-    @on_one_thread
+    @one_blas_thread
     def measure(self, statistic: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """A statistic of every path. It takes and gives arrays with the paths on their first axis."""
         out = None

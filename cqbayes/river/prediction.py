@@ -8,8 +8,8 @@ from scipy import special
 
 from cqbayes.records.hydrograph import YEAR
 from cqbayes.river.paths import Law, Source
-from cqbayes.river.threads import on_one_thread
 from cqbayes.theory.site import Site
+from cqbayes.threads import one_blas_thread
 
 _SEASON_REACH = 45  # days of the year within which some sample must lie
 # Gauss–Hermite's rule for the mean of a function of a standard normal.
@@ -52,7 +52,7 @@ def pooled(laws: Iterable[Law], ci_prob: float) -> pd.DataFrame:
     return pd.DataFrame({"median": np.exp(middle), "mean": average, "lower": lower, "upper": upper})
 
 
-@on_one_thread
+@one_blas_thread
 def predict(source: Source, days: np.ndarray, ci_prob: float) -> pd.DataFrame:
     known = np.isfinite(source.site.hydrograph.at(days))
     distinct, place = np.unique(days[known], return_inverse=True)

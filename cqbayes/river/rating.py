@@ -103,17 +103,19 @@ class Rating:
         scatter, quick = (np.hstack([states[name] for name in names]) for names in (states, _SHIFTING))
         return clocks.T.copy(), weights.T.copy(), scatter, quick, paces
 
+    def noise_sds(self, sizes: Sizes, cells: np.ndarray | slice) -> np.ndarray:
+        """(cells, parts)."""
+        _, weights, scatter, quick, paces = self._noise_columns
+        shifts = np.column_stack([scatter[cells] @ sizes.scatter, quick[cells] @ sizes.quick])
+        return weights[cells] * np.exp(sizes.parts + shifts @ [paces**2, paces])
+
     def noise(self, sizes: Sizes, cells: np.ndarray | slice) -> Fading:
         """At sorted ``cells``. Its nugget is the laboratory's error."""
-        *columns, paces = self._noise_columns
-        clocks, weights, scatter, quick = (values[cells] for values in columns)
-        logs = (
-            sizes.parts + np.outer(scatter @ sizes.scatter, paces**2) + np.outer(quick @ sizes.quick, paces)
-        )
+        clocks = self._noise_columns[0][cells]
         return Fading(
-            weights * np.exp(logs),
+            self.noise_sds(sizes, cells),
             np.diff(clocks, axis=0, prepend=clocks[:1]) / np.exp(sizes.memories),
-            np.full(len(logs), np.exp(2 * sizes.laboratory[0]) + _LEAST_ERROR**2),
+            np.full(len(clocks), np.exp(2 * sizes.laboratory[0]) + _LEAST_ERROR**2),
         )
 
     @cached_property

@@ -9,7 +9,7 @@ from scipy import optimize
 
 from cqbayes.river.non_detects import StandIns
 from cqbayes.river.rating import Rating, Solution
-from cqbayes.river.threads import on_one_thread
+from cqbayes.threads import in_parallel, one_blas_thread
 
 MEMBERS = 40  # draws of the sizes, which the paths take in turn. Each costs a factorisation
 _FIRST_SCALE = 0.3  # a guess at the posterior's sd, in prior sds, for the optimiser
@@ -30,27 +30,22 @@ class RatingFit:
     _members: dict[int, Solution] = field(default_factory=dict)
 
     @classmethod
-    @on_one_thread
+    @one_blas_thread
     def of(cls, rating: Rating) -> Self:
         few = _thinned(rating)
         mode, stand_ins = _climb(few, _TOLERANCE)
-        here = few.loss(mode, stand_ins)[1]
-        rows = np.array([few.loss(mode + move, stand_ins)[1] - here for move in _STEP * np.eye(mode.size)])
+        points = mode + _STEP * np.eye(mode.size + 1, mode.size, -1)
+        here, *near = in_parallel(lambda x: few.loss(x, stand_ins)[1], points)
+        rows = np.array(near) - here
         values, vectors = np.linalg.eigh((rows + rows.T) / (2 * _STEP))
         # Never wider than the prior: where the samples barely see a size, their curvature can be negative.
         return cls(rating, mode, (vectors / np.sqrt(np.maximum(values, 1.0))) @ vectors.T)
-
-    def without(self, held: np.ndarray) -> Solution:
-        """The model at the mode of the other samples."""
-        rating = self.rating.without(held)
-        mode, _ = _climb(_thinned(rating), _ROUGH_TOLERANCE)
-        return rating.given(mode, _from_scratch(rating, mode))
 
     @cached_property
     def _stand_ins(self) -> StandIns:
         return _from_scratch(self.rating, self.mode)
 
-    @on_one_thread
+    @one_blas_thread
     def member(self, index: int) -> Solution:
         """The model at one of ``MEMBERS`` draws of the sizes.
 
@@ -64,6 +59,12 @@ class RatingFit:
         if MEMBERS * member.columns.size <= _MOST_KEPT:
             self._members[index] = member
         return member
+
+
+def at_mode(rating: Rating) -> Solution:
+    """The model at a rough mode of its sizes, for cross-validation."""
+    mode, _ = _climb(_thinned(rating), _ROUGH_TOLERANCE)
+    return rating.given(mode, _from_scratch(rating, mode))
 
 
 def _thinned(rating: Rating) -> Rating:

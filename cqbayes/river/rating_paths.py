@@ -1,8 +1,10 @@
 """Paths and predictions from the rating model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import batched, chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,16 +15,28 @@ from cqbayes.river.fading import Fading
 from cqbayes.river.non_detects import below_limits
 from cqbayes.river.paths import Batch, Law
 from cqbayes.river.rating import Rating, Samples, Solution
-from cqbayes.river.rating_fit import MEMBERS, RatingFit
+from cqbayes.river.rating_fit import MEMBERS, RatingFit, at_mode
 from cqbayes.river.sample_lag import time_in_cell
 from cqbayes.simulation.batches import child_seed
 from cqbayes.theory.semiseparable import OBSERVED, UNSEEN
 from cqbayes.theory.site import Site
 from cqbayes.theory.smoother import Filtered, Terms
+from cqbayes.threads import in_parallel
 
 _BATCH = 10  # paths at a time, which bounds the memory
+# Reading the terms takes longer than multiplying them, so batches share a product where memory allows.
+_MOST_SHARED, _SHARED_CELLS = 5, 200_000
 _POOLED = 10  # members behind a prediction. The sizes add little to the spread of one day
 _STEPPED = 0.95  # the share of all change in flow that, at one hour of the day, marks it as daily
+
+
+class Drawn(NamedTuple):
+    """Some paths of one member, before their noise is added. Each has a row."""
+
+    member: Solution
+    coefficients: np.ndarray
+    surfaces: np.ndarray
+    rngs: list[np.random.Generator]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,46 +60,58 @@ class RatingPaths:
         return time_in_cell(own, self.site.days + (given.origin - own.origin) / DAY)
 
     @cached_property
-    def fit(self) -> RatingFit:
+    def _rating(self) -> Rating:
         site, flow = self.site, self._grid[0]
         cells = self.cells[site.hydrograph.cell(site.days)]
         conditions = Conditions.of(flow, *flow.centres[cells[[0, -1]]])
-        samples = Samples(cells, np.log(site.samples.to_numpy()), site.censored)
-        return RatingFit.of(Rating(conditions, samples, self.priors))
+        return Rating(conditions, Samples(cells, np.log(site.samples.to_numpy()), site.censored), self.priors)
 
-    def surfaces(
-        self, count: int, seed: np.random.SeedSequence
-    ) -> Iterator[tuple[np.ndarray, Solution, np.ndarray, list[np.random.Generator]]]:
-        """Batches of paths' numbers, their member, their coefficients as columns, and their generators."""
-        for index in range(min(count, MEMBERS)):
-            member, own = self.fit.member(index), np.arange(index, count, MEMBERS)
-            for rows in np.split(own, range(_BATCH, own.size, _BATCH)):
-                rngs = [np.random.default_rng(child_seed(seed, int(row))) for row in rows]
-                yield (
-                    rows,
-                    member,
-                    member.mean[:, None] + member.root @ _normals(rngs, member.mean.size),
-                    rngs,
-                )
+    @cached_property
+    def fit(self) -> RatingFit:
+        return RatingFit.of(self._rating)
+
+    def each_batch[T](
+        self, count: int, seed: np.random.SeedSequence, terms: np.ndarray, work: Callable[[Drawn], T]
+    ) -> Iterator[tuple[np.ndarray, T]]:
+        """The numbers of a few paths at a time, and ``work`` done on their surfaces, which have ``terms``."""
+        fit, groups = self.fit, [np.arange(index, count, MEMBERS) for index in range(min(count, MEMBERS))]
+        batches = [rows for own in groups for rows in np.split(own, range(_BATCH, own.size, _BATCH))]
+
+        def together(some: tuple[np.ndarray, ...]) -> list[tuple[np.ndarray, T]]:
+            members = [fit.member(int(rows[0]) % MEMBERS) for rows in some]
+            rngs = [[np.random.default_rng(child_seed(seed, int(row))) for row in rows] for rows in some]
+            drawn = [
+                m.mean + _normals(own, m.mean.size).T @ m.root.T for m, own in zip(members, rngs, strict=True)
+            ]
+            surfaces = np.split(np.vstack(drawn) @ terms.T, np.cumsum([rows.size for rows in some[:-1]]))
+            return list(zip(some, map(work, map(Drawn, members, drawn, surfaces, rngs)), strict=True))
+
+        size = int(np.clip(_SHARED_CELLS // max(len(terms), self.site.days.size * _BATCH), 1, _MOST_SHARED))
+        return chain.from_iterable(in_parallel(together, batched(batches, size)))
 
     def batches(self, count: int, seed: np.random.SeedSequence) -> Iterator[Batch]:
         """A free draw of the noise is moved through the samples by kriging its misses (Matheron's rule)."""
         rating = self.fit.rating
-        for rows, member, coefficients, rngs in self.surfaces(count, seed):
+        sampled, every = rating.samples.cells, np.arange(len(rating.conditions.terms))
+
+        def paths(drawn: Drawn) -> np.ndarray:
+            member, _, surfaces, rngs = drawn
             noise = rating.noise(member.sizes, slice(None))
-            scores = rating.conditions.terms @ coefficients
-            scores += np.column_stack([noise.draw(rng) for rng in rngs])
-            errors = np.sqrt(member.noise.nugget)[:, None] * _normals(rngs, member.values.size)
-            free, pulls = scores[rating.samples.cells] + errors, np.zeros_like(scores)
-            np.add.at(pulls, rating.samples.cells, member.noise.solve(_completed(member, free, rngs) - free))
-            yield rows, np.exp(member.scale.logs((scores + noise.times(pulls)).T))[:, self.cells]
+            scores = np.column_stack([row + noise.draw(rng) for row, rng in zip(surfaces, rngs, strict=True)])
+            free = scores[sampled] + np.sqrt(member.noise.nugget)[:, None] * _normals(rngs, sampled.size)
+            noise.add_times(scores, every, sampled, member.noise.solve(_completed(member, free, rngs) - free))
+            return np.exp(member.scale.logs(scores.T))[:, self.cells]
+
+        return self.each_batch(count, seed, rating.conditions.terms, paths)
 
     def laws(self, days: np.ndarray) -> Iterator[Law]:
-        cells = self.cells[self.site.hydrograph.cell(days)]
-        return (_law(self.fit.member(index), cells) for index in range(_POOLED))
+        fit, cells = self.fit, self.cells[self.site.hydrograph.cell(days)]
+        terms = fit.rating.conditions.terms[cells]
+        return in_parallel(lambda index: _law(fit.member(index), cells, terms), range(_POOLED))
 
     def held_out(self, held: np.ndarray) -> list[Law]:
-        return [_law(self.fit.without(held), self.fit.rating.samples.cells[held])]
+        rating = self._rating
+        return [_law(at_mode(rating.without(held)), rating.samples.cells[held], rating.sampled_terms[held])]
 
 
 def _own_steps(flow: Hydrograph) -> tuple[Hydrograph, np.ndarray]:
@@ -118,8 +144,8 @@ def _completed(member: Solution, free: np.ndarray, rngs: list[np.random.Generato
     return scores.T
 
 
-def _law(member: Solution, cells: np.ndarray) -> Law:
-    """The exact law of new samples in ``cells``, given the member's sizes."""
+def _law(member: Solution, cells: np.ndarray, terms: np.ndarray) -> Law:
+    """The exact law of new samples in sorted ``cells``, which have ``terms``, given the member's sizes."""
     rating, size = member.rating, member.values.size
     merged = np.concatenate([rating.samples.cells, cells])
     order = np.argsort(merged, kind="stable")
@@ -127,10 +153,8 @@ def _law(member: Solution, cells: np.ndarray) -> Law:
     noise, solved = rating.noise(member.sizes, merged[order]), member.solved()
     variance = _noise_variance(noise, seen, member.stand_ins.variances)[targets]
     # The first column gives the mean. The others are what the samples leave open of the surface.
-    pulls = np.zeros((merged.size, solved.shape[1]))
-    pulls[seen] = solved
-    found = rating.conditions.terms[cells] @ np.column_stack([member.mean, -member.root])
-    found += noise.times(pulls)[targets]
+    found = terms @ np.column_stack([member.mean, -member.root])
+    noise.add_times(found, targets, seen, solved)
     mean, sd = found[:, 0].copy(), np.sqrt(variance + np.einsum("ij,ij->i", found[:, 1:], found[:, 1:]))
     return lambda scores: member.scale.logs(mean + scores * sd)
 

@@ -5,7 +5,8 @@ import pandas as pd
 
 from cqbayes.river.normalisation import Normaliser
 from cqbayes.river.paths import Paths, interval, sampled_period
-from cqbayes.river.threads import on_one_thread
+from cqbayes.river.rating_paths import Drawn
+from cqbayes.threads import one_blas_thread
 
 _POINTS = 40
 _WIDTH = 0.3  # of the smoother, in sds of ln Q
@@ -18,17 +19,20 @@ def over_the_record(paths: Paths, ci_prob: float) -> pd.DataFrame:
     return _table(flows, paths.measure(lambda c: np.log(c[:, cells]) @ smoother), ci_prob)
 
 
-@on_one_thread
+@one_blas_thread
 def in_one_year(paths: Paths, normaliser: Normaliser, year: int, ci_prob: float) -> pd.DataFrame:
     """With the trend held at the year, on all years' hydrographs."""
     source = normaliser.source
     cells, flows, smoother = _smoother(paths, normaliser.periods.codes >= 0)
     cells, date = source.cells[cells], source.cells[[normaliser.middle(year)]]
-    surfaces = source.fit.rating.conditions.held_at(date, cells)
-    logs = np.empty((paths.count, flows.size))
-    for rows, member, coefficients, _ in source.surfaces(paths.count, paths.seed):
-        (scores,) = surfaces(coefficients)
-        logs[rows] = member.scale.logs(scores).T @ smoother
+    held, logs = source.fit.rating.conditions.held_at(date, cells), np.empty((paths.count, flows.size))
+
+    def curves(drawn: Drawn) -> np.ndarray:
+        trends = np.vstack([held.trend(coefficients) for coefficients in drawn.coefficients])
+        return drawn.member.scale.logs(drawn.surfaces + trends) @ smoother
+
+    for rows, found in source.each_batch(paths.count, paths.seed, held.terms, curves):
+        logs[rows] = found
     return _table(flows, logs, ci_prob)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from cqbayes.river.paths import Source, interval
 from cqbayes.river.prediction import pooled
-from cqbayes.river.threads import on_one_thread
+from cqbayes.threads import in_parallel, one_blas_thread
 
 FOLDS = 5
 # Runs of consecutive samples leave together, so that a neighbour in the same flood cannot give one away.
@@ -15,14 +15,18 @@ _RESAMPLES = 1000
 LEVEL = 0.9  # of the intervals that are checked, and of those of the checks
 
 
-@on_one_thread
+@one_blas_thread
 def cross_validate(source: Source, rng: np.random.Generator) -> pd.DataFrame:
     site = source.site
     size, flow, observed = site.days.size, site.hydrograph.at(site.days), site.samples.to_numpy()
     count = min(_BLOCKS, size // 2)
     blocks = np.arange(size) * count // size
-    folds = (blocks % FOLDS == fold for fold in range(FOLDS))
-    parts = [pooled(source.held_out(held), LEVEL).set_axis(np.flatnonzero(held)) for held in folds]
+
+    def fold(index: int) -> pd.DataFrame:
+        held = blocks % FOLDS == index
+        return pooled(source.held_out(held), LEVEL).set_axis(np.flatnonzero(held))
+
+    parts = list(in_parallel(fold, range(FOLDS)))
     median, mean, lower, upper = pd.concat(parts).sort_index().to_numpy().T
     # A non-detect is a miss only if the whole interval is above its limit. It adds no more load than that.
     covered = (lower <= observed) & ((observed <= upper) | site.censored)

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 import nutpie
 import xarray as xr
@@ -15,6 +14,7 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from cqbayes.sampling.approximation import LogDensity, Mode
 from cqbayes.sampling.chains import CHAINS, MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults
 from cqbayes.sampling.density import Progress
+from cqbayes.threads import cores, in_parallel
 
 LONGEST = 8  # times the draws that were asked for
 _WARM_UP, _PILOT, _RETUNE = 60, 60, 35  # draws in each chain
@@ -82,7 +82,7 @@ def _shape(density: LogDensity, points: np.ndarray, mode: Mode) -> Mode:
     x = points.reshape(-1, mode.x.size)
     x = x[:: max(len(x) // 240, 1)]
     z = np.linalg.solve(mode.root, (x - mode.x).T).T
-    slopes = np.array([density(point)[1] for point in x]) @ mode.root
+    slopes = np.array([gradient for _, gradient in in_parallel(density, x)]) @ mode.root
     spread, steepness = (np.cov(values.T) + 10 / len(x) * np.eye(mode.x.size) for values in (z, slopes))
     half = _power(spread, 0.5)
     covariance = half @ _power(half @ steepness @ half, -0.5) @ half
@@ -133,7 +133,7 @@ def _run(
         sampler.cancel()
 
     # One sampler for each chain, since nutpie cannot tell its own chains where to start.
-    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         try:
             traces = list(pool.map(run_chain, range(len(starts))))
         finally:

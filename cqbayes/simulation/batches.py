@@ -1,15 +1,14 @@
 """What the simulators share: counting paths, a random stream for each, and threads."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import numba
 import numpy as np
 
 from cqbayes.arguments import whole_number
 from cqbayes.errors import InputError
 from cqbayes.theory.arrays import is_symbolic
+from cqbayes.threads import cores, in_parallel
 
 type Seed = int | np.random.SeedSequence | np.random.Generator | None
 
@@ -46,14 +45,9 @@ def for_each_path(
 ) -> None:
     """Call ``work(row, generator)``. A row's generator depends only on the seed and first + row."""
     root, first = seed_sequence(seed), whole_number(first, "first", least=0)
-    threads = numba.config.NUMBA_NUM_THREADS if threads is None else whole_number(threads, "threads")
+    threads = cores() if threads is None else whole_number(threads, "threads")
 
     def run(row: int) -> None:
         work(row, np.random.default_rng(child_seed(root, first + row)))
 
-    if min(threads, paths) <= 1:
-        for row in range(paths):
-            run(row)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(run, range(paths)))
+    list(in_parallel(run, range(paths), min(threads, paths)))

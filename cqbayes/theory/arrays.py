@@ -70,4 +70,6 @@ def contract(xp: ModuleType, weights: Value, matrix: Value) -> Value:
     """Σ_i weights[..., i]·matrix[..., i, j], as one matrix product where the matrix is shared."""
     if matrix.ndim == 2:
         return xp.dot(weights, matrix)
+    if xp is np:
+        return (weights[..., None, :] @ matrix)[..., 0, :]
     return (weights[..., :, None] * matrix).sum(axis=-2)

@@ -86,24 +86,40 @@ def tabulate(site: Site, *, power: bool, shift: bool) -> FilterTable:
 @kernel
 def blend(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """weights @ rows, passing over the many weights that are zero."""
-    out, used = np.zeros(rows.shape[1]), np.flatnonzero(weights)
-    for start in range(0, rows.shape[1], 1024):  # a piece of the result stays in the fastest cache
-        piece = out[start : start + 1024]
-        for i in used:
-            row, weight = rows[i, start : start + 1024], weights[i]
-            for j in range(piece.size):
-                piece[j] += weight * row[j]
+    out, used = np.zeros(rows.shape[1]), _in_fours(weights)
+    for start in range(0, used.size, 4):
+        i, j, k, m = used[start], used[start + 1], used[start + 2], used[start + 3]
+        a, b, c, d = rows[i], rows[j], rows[k], rows[m]
+        p, q, r, s = weights[i], weights[j] * (j > i), weights[k] * (k > j), weights[m] * (m > k)
+        for t in range(out.size):
+            out[t] += p * a[t] + q * b[t] + r * c[t] + s * d[t]
     return out
 
 
 @kernel
 def unblend(weights: np.ndarray, rows: np.ndarray, cotangent: np.ndarray) -> np.ndarray:
     """The gradient of ``blend``. A spline that is zero has no slope, so those rows are passed over too."""
-    out = np.zeros(rows.shape[0])
-    for i in range(rows.shape[0]):
-        if weights[i] != 0:
-            total = 0.0
-            for j in range(rows.shape[1]):
-                total += cotangent[j] * rows[i, j]
-            out[i] = total
+    out, used = np.zeros(rows.shape[0]), _in_fours(weights)
+    for start in range(0, used.size, 4):
+        i, j, k, m = used[start], used[start + 1], used[start + 2], used[start + 3]
+        a, b, c, d = rows[i], rows[j], rows[k], rows[m]
+        p, q, r, s = 0.0, 0.0, 0.0, 0.0
+        for t in range(cotangent.size):
+            x = cotangent[t]
+            p, q, r, s = p + x * a[t], q + x * b[t], r + x * c[t], s + x * d[t]
+        out[i], out[j], out[k], out[m] = p, q, r, s
     return out
+
+
+@kernel
+def _in_fours(weights: np.ndarray) -> np.ndarray:
+    """Where weights are not zero, with the last repeated up to a four. Four rows go twice as fast as one."""
+    used, count = np.empty(weights.size + 3, np.int64), 0
+    for i in range(weights.size):
+        if weights[i] != 0:
+            used[count] = i
+            count += 1
+    while count % 4:
+        used[count] = used[count - 1]
+        count += 1
+    return used[:count]

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cqbayes.machine_code import kernel
-from cqbayes.theory.semiseparable import UNSEEN, Covariance, assemble, forward
+from cqbayes.theory.semiseparable import Covariance, assemble, forward
 
 
 class Terms(NamedTuple):
@@ -28,7 +28,6 @@ class Filtered(NamedTuple):
     """One pass of the filter. ``steps`` holds each point's residual, variance, score and precision."""
 
     values: np.ndarray
-    seen: np.ndarray
     terms: Terms
     steps: np.ndarray
     gains: np.ndarray
@@ -36,16 +35,7 @@ class Filtered(NamedTuple):
     @classmethod
     def of(cls, values: np.ndarray, status: np.ndarray, terms: Terms) -> Self:
         _, steps, gains, _ = forward(values, status, *terms, False)
-        return cls(values, status != UNSEEN, terms, steps, gains)
-
-    @property
-    def innovations(self) -> np.ndarray:
-        """The seen points as independent standard normals."""
-        return self._white(self.steps[:, 2])
-
-    def whiten(self, other: np.ndarray) -> np.ndarray:
-        """The slope of ``innovations`` as the values move along ``other``."""
-        return self._white(self._rescored(self.steps[:, 3] * other)[0])
+        return cls(values, terms, steps, gains)
 
     def given_the_rest(self) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of each point given all the others: leave-one-out, and prediction."""
@@ -59,16 +49,10 @@ class Filtered(NamedTuple):
         # A censored point acts as an observation with extra noise, whose variance makes up its precision.
         noise = np.sqrt(np.maximum(precision * (1 - precision * variance), 0.0))
         noise *= rng.standard_normal(len(free))
-        scores, expected = self._rescored(score + precision * (self.values - residual - free) - noise)
+        pulls = score + precision * (self.values - residual - free) - noise
+        scores, expected = _rescore(pulls, precision, self.terms.decays, self.terms.ahead, self.gains)
         steps = np.column_stack([-expected, variance, scores, precision])
         return free - _smooth(self.terms.decays, self.terms.ahead, steps, self.gains)[0]
-
-    def _rescored(self, pulls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return _rescore(pulls, self.steps[:, 3], self.terms.decays, self.terms.ahead, self.gains)
-
-    def _white(self, scores: np.ndarray) -> np.ndarray:
-        # A limit far above what the model expects has no precision, and no score either.
-        return scores[self.seen] / np.sqrt(np.maximum(self.steps[self.seen, 3], 1e-12))
 
 
 @kernel

@@ -100,9 +100,20 @@ class Moments:
 
     def _trailing(self, h: Value) -> Value:
         """F(h)/(b·V̄), equation (16)."""
-        return self._decay(Nodes(self.rho.rates, self.rho.weights * self._gain), h) + self._convolved(
-            self.theta, h
-        )
+        if self._both_on_grids:
+            slow, fast = self._trailing_terms
+            return self._decay(slow, h) + self._decay(fast, h)
+        return self._decay(self._own_terms, h) + self._convolved(self.theta, h)
+
+    @cached_property
+    def _own_terms(self) -> Nodes:
+        return Nodes(self.rho.rates, self.rho.weights * self._gain)
+
+    @cached_property
+    def _trailing_terms(self) -> tuple[Nodes, Nodes]:
+        """With those of equal rates joined, since the search for the peak sums them again and again."""
+        slow, fast = self._apart(self.theta)
+        return slow, Nodes(fast.rates, self._own_terms.weights + fast.weights)
 
     @cached_property
     def _passed(self) -> Value:
@@ -131,20 +142,27 @@ class Moments:
 
     def _decay(self, terms: Nodes, h: Value) -> Value:
         """Σ weight·exp(−rate·h)."""
-        return contract(self.xp, terms.weights, self.xp.exp(-terms.rates[..., :, None] * h[..., None, :]))
+        decays = self.xp.exp(-h[..., :, None] * terms.rates[..., None, :])  # the long axis last, for speed
+        return contract(self.xp, terms.weights, decays.swapaxes(-1, -2))
 
     def _convolved(self, terms: Nodes, h: Value) -> Value:
         """Σ weight·∫R·(exp(−rh) − exp(−Rh))/(R − r)·ρ(dR), the kernel of (13) and (16)."""
-        xp, (big, small) = self.xp, (self.rho.rates, terms.rates)
-        source = self.rho.weights * big
         if self._both_on_grids:
-            inverse = 1 / (big[:, None] - small[None, :])
-            slow = Nodes(small, terms.weights * contract(xp, source, inverse))
-            fast = Nodes(big, source * contract(xp, terms.weights, inverse.T))
-            return self._decay(slow, h) - self._decay(fast, h)
+            slow, fast = self._apart(terms)
+            return self._decay(slow, h) + self._decay(fast, h)
         # One side has a single node, so the two broadcast; the rates may coincide.
+        xp, big, small = self.xp, self.rho.rates, terms.rates
         kernel = _exponential_difference(xp, big[..., :, None], small[..., :, None], h[..., None, :])
-        return contract(xp, source * terms.weights, kernel)
+        return contract(xp, self.rho.weights * big * terms.weights, kernel)
+
+    def _apart(self, terms: Nodes) -> tuple[Nodes, Nodes]:
+        """``_convolved`` as exponentials in r and in R, which is possible where no r equals an R."""
+        big, small = self.rho.rates, terms.rates
+        source, inverse = self.rho.weights * big, 1 / (big[:, None] - small[None, :])
+        return (
+            Nodes(small, terms.weights * contract(self.xp, source, inverse)),
+            Nodes(big, -source * contract(self.xp, terms.weights, inverse.T)),
+        )
 
     @property
     def _both_on_grids(self) -> bool:

@@ -40,7 +40,10 @@ def test_fading_noise_is_its_dense_matrix(seed, points, parts):
     noise = Fading(rng.normal(size=(points, parts)), fades, rng.uniform(0.05, 1, points))
     matrix, columns = dense(noise), rng.normal(size=(points, 3))
     np.testing.assert_allclose(noise.solve(columns), np.linalg.solve(matrix, columns), atol=1e-9)
-    np.testing.assert_allclose(noise.times(columns), (matrix - np.diag(noise.nugget)) @ columns, atol=1e-9)
+    targets, sources = (np.sort(rng.integers(points, size=size)) for size in (7, points))
+    noise.add_times(out := np.ones((7, 3)), targets, sources, columns)
+    between = (matrix - np.diag(noise.nugget))[np.ix_(targets, sources)]
+    np.testing.assert_allclose(out, 1 + between @ columns, atol=1e-9)
     assert noise.log_determinant == pytest.approx(np.linalg.slogdet(matrix)[1], abs=1e-9)
 
 

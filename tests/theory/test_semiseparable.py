@@ -66,16 +66,6 @@ def test_density_and_leave_one_out_match_dense_algebra(seed):
         assert found == pytest.approx((mean[0], variance[0, 0]))
 
 
-@given(st.integers(0, 10**6))
-def test_whitening_is_the_inverse_cholesky_factor(seed):
-    covariance, values = example(seed)
-    status, other = np.array([0, 0, 2, 0, 0, 0, 0, 2, 0], np.int8), np.arange(9.0)
-    filtered, seen = Filtered.of(values, status, terms_of(covariance)), status == OBSERVED
-    factor = np.linalg.cholesky(dense(covariance)[np.ix_(seen, seen)])
-    np.testing.assert_allclose(factor @ filtered.innovations, values[seen], atol=1e-9)
-    np.testing.assert_allclose(factor @ filtered.whiten(other), other[seen], atol=1e-9)
-
-
 @pytest.mark.parametrize("limit", [0.3, -60.0])
 def test_a_last_censored_point_has_its_exact_probability(limit):
     covariance, values = example(1)
