@@ -26,11 +26,11 @@ from cqbayes.river.paths import PATHS, Paths, sampled_period
 from cqbayes.river.periods import Grouping, Period
 from cqbayes.river.prediction import predict
 from cqbayes.river.process_paths import ProcessPaths
-from cqbayes.river.rating_paths import RatingPaths
 from cqbayes.river.sample_lag import SampleLag
-from cqbayes.river.study import Study
+from cqbayes.river.study import Study, rating_study
 from cqbayes.river.trend import Trends
 from cqbayes.theory.site import Site
+from cqbayes.threads import once
 
 _FEWEST_PATHS = 20  # for an interval
 
@@ -40,6 +40,7 @@ class Answers:
     """The methods of a Fit that come from paths. With the same seed they all use the same ones."""
 
     _fitted: storage.Contents
+    _begun: Study | None = None  # by ``fit``, which has it worked on beside the process
 
     @property
     def record(self) -> Record:
@@ -453,17 +454,17 @@ class Answers:
 
     @cached_property
     def _site(self) -> Site:
-        return Site.of(self.record)
+        return self._begun.source.site if self._begun else Site.of(self.record)
 
     @cached_property
     def _posterior(self) -> Posterior:
         return Posterior(self._site, self.model, self._fitted.groups["posterior"])
 
-    @cached_property
+    @once
     def _study(self) -> Study:
-        rated = self.model.structure["correction"]
-        source = RatingPaths(self._site, self.model.priors) if rated else ProcessPaths(self._posterior)
-        linked = rated or self._fitted.verdict.has_lag
+        if self.model.structure["correction"]:
+            return self._begun or rating_study(self._site, self.model, self.random_seed, self.record.unit)
+        source, linked = ProcessPaths(self._posterior), self._fitted.verdict.has_lag
         return Study(source, self.random_seed, self.record.unit, linked, self.model._unbounded_error)
 
     @property

@@ -24,8 +24,9 @@ from cqbayes.progress import progress_display
 from cqbayes.records.record import Record
 from cqbayes.result import Fit
 from cqbayes.river.sample_lag import sample_lag
+from cqbayes.river.study import rating_study
 from cqbayes.storage import Contents
-from cqbayes.threads import one_blas_thread
+from cqbayes.threads import meanwhile
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas")
 _REPLICATED = "Measurement error is switched on, since nothing else lets samples at one time differ."
@@ -88,15 +89,18 @@ def fit(
     if quick and trace is not None:
         raise InputError("Give trace or quick=True, not both: each says where the draws come from.")
     rng = np.random.default_rng(stream(seed, "fit"))
-    with progress_display(progress) as update, one_blas_thread:
+    study = rating_study(site, model, seed, record.unit) if model.structure["correction"] else None
+    with progress_display(progress) as update, meanwhile(lambda: study and study.verdicts):
         found = estimate(site, model, likelihood, rng, update, quick=quick, draws=draws, trace=trace)
         update("Checking", 0)
         posterior = Posterior(site, model, found.groups["posterior"])
-        free = sample_lag(site, np.random.default_rng(stream(seed, "lag")), 0.9)
+        free = sample_lag(site, seed, 0.9)
         verdict = judge(posterior, free, found.faults, found.moments_p, found.widening, quick=quick)
         if model.structure != asked.structure:
             verdict = replace(verdict, notes=(*verdict.notes, _REPLICATED))
-        result = Fit(Contents(record, model, likelihood, quick, seed, verdict, _versions(), found.groups))
+        result = Fit(
+            Contents(record, model, likelihood, quick, seed, verdict, _versions(), found.groups), study
+        )
         update("Cross-validating", 0)
         doubts = result.warnings
     for doubt in doubts:

@@ -13,14 +13,17 @@ NAMES = (FIT, SUMMARY, REPORT, LOADS, DAILY, TREND, SIGNATURES)
 def result_files(fit: "Fit") -> dict[str, bytes]:
     """A table that the fit cannot give is a heading with no rows, so that no earlier fit's is left behind."""
     from cqbayes import storage
-    from cqbayes.reporting.digest import digest
-    from cqbayes.reporting.report import render
+    from cqbayes.reporting.digest import digest, preparing
     from cqbayes.reporting.spreadsheet import as_csv, with_years
 
+    with preparing(fit):
+        from cqbayes.reporting.report import render
+
+        report = render(fit)
     found, verdicts = digest(fit), fit.verdicts
     texts = {
         SUMMARY: as_csv(fit.summary()),
-        REPORT: render(fit),
+        REPORT: report,
         LOADS: "water_year,median,lower,upper\n",
         DAILY: as_csv(fit.predict().assign(unit=fit.record.unit)),
         TREND: "quantity,median,lower,upper\n",

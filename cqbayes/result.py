@@ -21,8 +21,10 @@ from cqbayes.diagnostics.predictive import for_every_draw, free_paths, observed_
 from cqbayes.diagnostics.summary import summarise
 from cqbayes.errors import InputError
 from cqbayes.files import PathLike, write_together
+from cqbayes.reporting.digest import preparing
 from cqbayes.reporting.subject import Workings
 from cqbayes.theory.process import Process
+from cqbayes.threads import once
 
 if TYPE_CHECKING:
     from cqbayes.diagnostics.sensitivity import Sensitivity
@@ -98,7 +100,7 @@ class Fit(Answers):
             )
         return xr.DataTree.from_dict(groups)
 
-    @cached_property
+    @once
     def workings(self) -> Workings:
         """What the report and the figures read. It is for the package's own use, and may change."""
         fitted = self._contents
@@ -244,9 +246,11 @@ class Fit(Answers):
         --------
         >>> fit.report("report.html")
         """
-        from cqbayes.reporting.report import render
+        with preparing(self):
+            from cqbayes.reporting.report import render
 
-        write_together({Path(path): render(self).encode()})
+            text = render(self)
+        write_together({Path(path): text.encode()})
 
     def save(self, path: PathLike) -> None:
         """Write the fit, with its record, model and seed, as one netCDF file for ``load``.
@@ -292,7 +296,7 @@ class Fit(Answers):
     def _data_notes(self) -> tuple[str, ...]:
         return (*self.record.notes, *assumptions(self._site))
 
-    @cached_property
+    @once
     def _contents(self) -> storage.Contents:
         """With the prior and predictive draws, which are made when first needed."""
         if "prior" in self._fitted.groups:
@@ -309,7 +313,7 @@ class Fit(Answers):
         }
         return replace(self._fitted, groups=self._fitted.groups | more)
 
-    @cached_property
+    @once
     def _checks(self) -> Checks:
         replicates = self._contents.groups["posterior_predictive"]["concentration"].to_numpy()
         return check(self._site, replicates.reshape(-1, replicates.shape[-1]), 0.9)

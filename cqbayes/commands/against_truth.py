@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 from rich.table import Table
 
 from cqbayes.behaviour.from_record import signatures
@@ -27,7 +26,7 @@ def answers(fit: Subject, daily: Record) -> Table:
     true_loads = each_day.groupby(Grouping().labels(each_day.index)).sum()[loads.index]
     rows = {
         "C-Q slope": (measured["slope"], found.signatures.loc["slope"]),
-        "lag (days)": (sample_lag(Site.of(daily), np.random.default_rng(0), 0.9).peak, found.lag),
+        "lag (days)": (sample_lag(Site.of(daily), 0, 0.9).peak, found.lag),
         "mean load (tonnes a year)": (true_loads.mean() / 1000, found.mean_load / 1000),
         "trend in concentration": (0.0, found.trend.loc["concentration"]),
         "trend in load": (0.0, found.trend.loc["load"]),

@@ -7,7 +7,7 @@ adjusted afterwards.
 from collections.abc import Callable
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from cqbayes.components.component import Design, Parameters, Value
 from cqbayes.components.core import CORE
@@ -102,7 +102,9 @@ def _guesses(site: Site, priors: Priors) -> list[dict[str, float]]:
     guess |= {"sigma": 0.3, "shift": 0.0}
     # Where flow's effect has a clear sign, an optimum of the other sign is describing noise, not the link.
     flow = site.hydrograph.at(site.days)
-    sign = stats.spearmanr(flow, Statistics(site).deseasonalised(site.values)).statistic * np.sqrt(flow.size)
+    sign = scipy.stats.spearmanr(flow, Statistics(site).deseasonalised(site.values)).statistic * np.sqrt(
+        flow.size
+    )
     powers = [{"power": 0.7}] * (not sign < -_CLEAR_SIGN)
     powers += [{"power": -0.7, "power_offset": 1.0}] * (not sign > _CLEAR_SIGN)
     if "power" not in priors.of:

@@ -1,11 +1,17 @@
 """A fit's answers about its river, found once for the terminal, the report and the files."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import pandas as pd
 
+from cqbayes.errors import InputError
 from cqbayes.reporting.subject import Subject
+from cqbayes.threads import lock_of, meanwhile
+
+_SEASONS = {"Dec–Feb": (12, 1, 2), "Mar–May": (3, 4, 5), "Jun–Aug": (6, 7, 8), "Sep–Nov": (9, 10, 11)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,20 +24,46 @@ class Digest:
     mean_load: pd.Series | None
     trend: pd.DataFrame | None
     years: pd.DataFrame | None
+    seasons: dict[str, pd.DataFrame]  # the trend of each
+    relations: dict[int, pd.DataFrame]  # in the trend's first and last year
 
 
 _KEPT: WeakKeyDictionary[Subject, Digest] = WeakKeyDictionary()
 
 
 def digest(fit: Subject) -> Digest:
-    if fit not in _KEPT:
-        has = {answer: level != "unavailable" for answer, (level, _) in fit.verdicts.items()}
-        _KEPT[fit] = Digest(
-            fit.signatures(),
-            fit.lag() if has["lag"] else None,
-            fit.loads() if has["loads"] else None,
-            fit.mean_load() if has["loads"] else None,
-            fit.trend(by_flow=True) if has["trend"] else None,
-            fit.flow_normalised() if has["trend"] else None,
-        )
-    return _KEPT[fit]
+    with lock_of(fit, digest):
+        if fit not in _KEPT:
+            has = {answer: level != "unavailable" for answer, (level, _) in fit.verdicts.items()}
+            trend = fit.trend(by_flow=True) if has["trend"] else None
+            _KEPT[fit] = Digest(
+                fit.signatures(),
+                fit.lag() if has["lag"] else None,
+                fit.loads() if has["loads"] else None,
+                fit.mean_load() if has["loads"] else None,
+                trend,
+                None if trend is None else fit.flow_normalised(),
+                {} if trend is None else by_season(fit, trend),
+                {} if trend is None else {year: fit.relation(year) for year in ends(trend)},
+            )
+        return _KEPT[fit]
+
+
+def preparing(fit: Subject) -> AbstractContextManager[None]:
+    """Find the report's numbers on a spare core, while the block loads Matplotlib and draws."""
+    return meanwhile(lambda: fit.workings, lambda: digest(fit))
+
+
+def ends(trend: pd.DataFrame) -> tuple[int, int]:
+    return int(trend.attrs["start"]), int(trend.attrs["end"])
+
+
+def by_season(fit: Subject, whole: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The trend of the ``whole`` year, and then that of each season over the same years."""
+    tables = {"All": whole}
+    for name, months in _SEASONS.items():
+        try:
+            tables[name] = fit.trend(*ends(whole), months=months, by_flow=True)
+        except InputError:  # its samples do not reach those years
+            tables[name] = whole.assign(median=np.nan, lower=np.nan, upper=np.nan)
+    return tables

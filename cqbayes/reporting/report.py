@@ -28,6 +28,8 @@ _PLOTTED += ["power", "shift", "slow_sd", "error_sd"]
 
 def render(fit: Subject) -> str:
     """The report as HTML. The same fit always gives the same text."""
+    # What needs no digest comes first, since that may still be in the making.
+    model, answers = _process(fit), _river(fit)
     return _TEMPLATES.get_template("report.html").render(
         fit=fit,
         version=_version.__version__,
@@ -35,8 +37,8 @@ def render(fit: Subject) -> str:
         synthetic=findings.is_synthetic(fit),
         warnings=findings.first_warnings(fit),
         findings=findings.findings(fit),
-        river=_river(fit),
-        process=_process(fit),
+        river=answers,
+        process=model,
         methods=methods(fit),
         priors={kind: tables.priors(fit, kind) for kind in ("process", "rating")},
         provenance=tables.provenance(fit),
@@ -44,21 +46,22 @@ def render(fit: Subject) -> str:
 
 
 def _river(fit: Subject) -> dict[str, Any]:
-    found, wide, half = digest(fit), partial(image, "wide"), partial(image, "half")
-    parts = {
+    wide, half = partial(image, "wide"), partial(image, "half")
+    parts: dict[str, Any] = {
         "data": tables.data(fit),
         "assumed": fit.workings.notes,
         "hydrograph": wide(history.hydrograph, fit),
         "series": wide(history.series, fit),
         "relation": half(river.relation, fit),
-        "signatures": river_tables.signatures(found.signatures),
-        "signature_remarks": found.signatures.attrs["remarks"],
         "cross_covariance": half(moments.cross_covariance, fit),
         "prediction": wide(history.prediction, fit),
         "validation": river_tables.validation(fit.validation()),
         "loads": None,
         "trend": None,
     }
+    found = digest(fit)
+    parts["signatures"] = river_tables.signatures(found.signatures)
+    parts["signature_remarks"] = found.signatures.attrs["remarks"]
     if found.loads is not None:
         parts["loads"] = {
             "figure": half(river.draw_loads, found.loads),
@@ -71,17 +74,15 @@ def _river(fit: Subject) -> dict[str, Any]:
             "table": river_tables.trend(found.trend),
             "yearly": river_tables.years(found.years),
             "figures": {name: half(river.draw_years, found.years, name) for name in quantities},
-            "change": half(river.draw_change, fit, found.trend),
-            "relation": half(
-                river.relation_change, fit, *(int(found.trend.attrs[end]) for end in ("start", "end"))
-            ),
+            "change": half(river.draw_change, found.seasons),
+            "relation": half(river.draw_relations, fit, found.relations.items()),
         }
     return parts
 
 
 def _process(fit: Subject) -> dict[str, Any]:
-    verdict, first = fit.workings.verdict, findings.first_warnings(fit)
     summary, paper, sensitivity = fit.summary(), fit.paper_estimate(), fit.sensitivity()
+    verdict, first = fit.workings.verdict, findings.first_warnings(fit)
     figures = _figures(fit)
     if verdict.has_lag:
         figures["lag_sensitivity"] = image("half", response.draw_lag_sensitivity, sensitivity)

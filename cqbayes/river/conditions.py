@@ -9,6 +9,7 @@ from scipy import linalg
 
 from cqbayes.records.hydrograph import YEAR, Hydrograph
 from cqbayes.theory.driver import LEAST_OFFSET, Driver, recent_mean
+from cqbayes.threads import once
 
 _LEVELLING = 0.97  # the quantile of flow at which Q/(1 + Q/Q*) has fallen to half of Q
 _BOUND = 2.0  # in sds: measures of flow saturate here, so that no flood or drought is extrapolated to
@@ -125,7 +126,7 @@ class Conditions:
         """The family of each term."""
         return np.repeat(np.arange(len(self.families)), [family.size for family in self.families.values()])
 
-    @cached_property
+    @once
     def terms(self) -> np.ndarray:
         """(cells, terms). The surface is this times its coefficients."""
         terms = np.empty((self.flow.values.size, self.family.size))

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from cqbayes.arguments import require_room
 from cqbayes.theory.site import Site
-from cqbayes.threads import one_blas_thread
+from cqbayes.threads import once, one_blas_thread
 
 PATHS = 200  # by default. The end of a 90% interval is then good to about a twentieth of its width
 _MOST_KEPT = 3e7  # values, or 240 MB. Longer sets are drawn again for each use, a few paths at a time
@@ -65,7 +64,7 @@ class Paths:
         require_room(self.count, self.site.hydrograph.values.size)
         return self.measure(lambda paths: paths)
 
-    @cached_property
+    @once
     def _kept(self) -> list[Batch]:
         return list(self._batches()) if self.count * self.site.hydrograph.values.size <= _MOST_KEPT else []
 

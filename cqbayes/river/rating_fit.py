@@ -1,7 +1,6 @@
 """The posterior of the rating model's sizes: its mode, and the normal approximation around it."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy import optimize
 
 from cqbayes.river.non_detects import StandIns
 from cqbayes.river.rating import Rating, Solution
-from cqbayes.threads import in_parallel, one_blas_thread
+from cqbayes.threads import in_parallel, once, one_blas_thread
 
 MEMBERS = 40  # draws of the sizes, which the paths take in turn. Each costs a factorisation
 _FIRST_SCALE = 0.3  # a guess at the posterior's sd, in prior sds, for the optimiser
@@ -41,7 +40,7 @@ class RatingFit:
         # Never wider than the prior: where the samples barely see a size, their curvature can be negative.
         return cls(rating, mode, (vectors / np.sqrt(np.maximum(values, 1.0))) @ vectors.T)
 
-    @cached_property
+    @once
     def _stand_ins(self) -> StandIns:
         return _from_scratch(self.rating, self.mode)
 

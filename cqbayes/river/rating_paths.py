@@ -21,7 +21,7 @@ from cqbayes.simulation.batches import child_seed
 from cqbayes.theory.semiseparable import OBSERVED, UNSEEN
 from cqbayes.theory.site import Site
 from cqbayes.theory.smoother import Filtered, Terms
-from cqbayes.threads import in_parallel
+from cqbayes.threads import in_parallel, once
 
 _BATCH = 10  # paths at a time, which bounds the memory
 # Reading the terms takes longer than multiplying them, so batches share a product where memory allows.
@@ -59,14 +59,14 @@ class RatingPaths:
         own, given = self._grid[0], self.site.hydrograph
         return time_in_cell(own, self.site.days + (given.origin - own.origin) / DAY)
 
-    @cached_property
+    @once
     def _rating(self) -> Rating:
         site, flow = self.site, self._grid[0]
         cells = self.cells[site.hydrograph.cell(site.days)]
         conditions = Conditions.of(flow, *flow.centres[cells[[0, -1]]])
         return Rating(conditions, Samples(cells, np.log(site.samples.to_numpy()), site.censored), self.priors)
 
-    @cached_property
+    @once
     def fit(self) -> RatingFit:
         return RatingFit.of(self._rating)
 

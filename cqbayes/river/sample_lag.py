@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter1d
 
+from cqbayes.arguments import stream
 from cqbayes.model.statistics import Statistics
 from cqbayes.records.hydrograph import Hydrograph
 from cqbayes.theory.site import Site
@@ -59,7 +60,7 @@ def time_in_cell(flow: Hydrograph, days: np.ndarray) -> float:
     return float(np.mean(days - flow.centres[flow.cell(days)]))
 
 
-def sample_lag(site: Site, rng: np.random.Generator, ci_prob: float) -> SampleLag:
+def sample_lag(site: Site, seed: int, ci_prob: float) -> SampleLag:
     """Blocks of consecutive samples are resampled, so whole floods come and go together."""
     statistics, lags = Statistics(site), curve_lags(site)
     y = statistics.deseasonalised(site.values)
@@ -68,6 +69,7 @@ def sample_lag(site: Site, rng: np.random.Generator, ci_prob: float) -> SampleLa
     blocks = np.add.reduceat(
         terms, np.linspace(0, y.size, min(_BLOCKS, y.size // 2), endpoint=False).astype(int)
     )
+    rng = np.random.default_rng(stream(seed, "lag"))
     resampled = rng.multinomial(len(blocks), np.full(len(blocks), 1 / len(blocks)), _RESAMPLES) @ blocks
     observed, tails = blocks.sum(axis=0), [(1 - ci_prob) / 2, (1 + ci_prob) / 2]
     peaks = peak_lags(lags, np.vstack([observed, resampled]) * (-1 if direction == "falls" else 1))

@@ -1,13 +1,13 @@
 """One fitted river: its paths, and the results that several answers share."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cqbayes.arguments import stream
 from cqbayes.errors import InputError
+from cqbayes.model.specification import Model
 from cqbayes.river import judgements
 from cqbayes.river.judgements import Judgement
 from cqbayes.river.lag import NO_LINK, Lag, river_lag
@@ -18,6 +18,8 @@ from cqbayes.river.rating_paths import RatingPaths
 from cqbayes.river.sample_lag import SampleLag, sample_lag
 from cqbayes.river.trend import Trends
 from cqbayes.river.validation import LEVEL, cross_validate
+from cqbayes.theory.site import Site
+from cqbayes.threads import once
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +35,21 @@ class Study:
         """The usual set and the latest other one are kept, so that answers share them."""
         key = count, self.seed if seed is None else seed
         if key not in self._latest:
-            for other in set(self._latest) - {(PATHS, self.seed)}:
-                del self._latest[other]
-            self._latest[key] = Paths(self.source, count, stream(key[1], "river"))
-        return self._latest[key]
+            for other in set(self._latest) - {(PATHS, self.seed), key}:
+                self._latest.pop(other, None)
+        return self._latest.setdefault(key, Paths(self.source, count, stream(key[1], "river")))
 
     def sample_lag(self, ci_prob: float = LEVEL) -> SampleLag:
-        return sample_lag(self.source.site, np.random.default_rng(stream(self.seed, "lag")), ci_prob)
+        return sample_lag(self.source.site, self.seed, ci_prob)
 
     def lag(self, paths: Paths) -> Lag:
         return self._usual_lag if paths is self.paths() else self._lag(paths)
 
-    @cached_property
+    @once
     def validation(self) -> pd.DataFrame:
         return cross_validate(self.source, np.random.default_rng(stream(self.seed, "validation")))
 
-    @cached_property
+    @once
     def verdicts(self) -> dict[str, Judgement]:
         predictions = judgements.of_predictions(
             self.validation, refitted=isinstance(self.source, RatingPaths)
@@ -66,14 +67,19 @@ class Study:
             "trend": trend,
         }
 
-    @cached_property
+    @once
     def _free_lag(self) -> SampleLag:
         return self.sample_lag()
 
-    @cached_property
+    @once
     def _usual_lag(self) -> Lag:
         return self._lag(self.paths())
 
     def _lag(self, paths: Paths) -> Lag:
         # Any finite record has some covariance with flow, so the samples must show one beyond chance.
         return river_lag(paths) if self.can_follow_flow and self._free_lag.direction != "none" else NO_LINK
+
+
+def rating_study(site: Site, model: Model, seed: int, unit: str) -> Study:
+    """That of the rating model, which needs nothing from the process."""
+    return Study(RatingPaths(site, model.priors), seed, unit, unbounded_error=model._unbounded_error)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy
+from scipy import optimize, special
 
 from cqbayes.errors import InputError
 from cqbayes.sampling.density import Density
@@ -91,7 +92,7 @@ def normal_draws(density: Density, mode: Mode, draws: int, rng: np.random.Genera
 
     The flow share is often far from normal, so it follows the density itself along its ridge.
     """
-    uniform = rng.permutation(stats.qmc.Halton(mode.x.size, rng=rng).random(draws))
+    uniform = rng.permutation(scipy.stats.qmc.Halton(mode.x.size, rng=rng).random(draws))
     x, i = mode.x + special.ndtri(uniform) @ mode.root.T, density.share
     if i is not None:
         covariances = mode.root @ mode.root[i]

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 MAX_PARETO_K = 0.7  # beyond it the weights cannot be trusted (Vehtari et al., 2024)
 _FEWEST_EFFECTIVE = 100  # proposals, for the ends of a 90% interval
@@ -42,7 +43,7 @@ def importance_draws(
     from arviz_stats.base import array_stats
 
     for count in rounds:
-        proposal = stats.multivariate_t(
+        proposal = scipy.stats.multivariate_t(
             centre, _INFLATION * covariance, _FREEDOM, allow_singular=True, seed=rng
         )
         x = proposal.rvs(count).reshape(count, -1)

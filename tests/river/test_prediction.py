@@ -104,14 +104,14 @@ def test_leave_one_out_is_a_density_in_the_samples_unit(river_fit):
     ("power", "delay", "direction"), [(1, 3, "rises"), (1, -2, "rises"), (-1, 1, "falls")]
 )
 def test_the_model_free_lag(power, delay, direction):
-    found = sample_lag(Site.of(following_flow(power, delay)), np.random.default_rng(0), 0.9)
+    found = sample_lag(Site.of(following_flow(power, delay)), 0, 0.9)
     assert found.direction == direction and found.peak == pytest.approx(delay, abs=1.0)
 
 
 def test_another_rivers_samples_show_no_link():
     flow = synthetic().discharge
     sites = (Site.of(cq.Record(flow, synthetic(years=6, seed=seed).concentration)) for seed in range(2, 10))
-    assert sum(sample_lag(site, np.random.default_rng(0), 0.9).direction != "none" for site in sites) <= 1
+    assert sum(sample_lag(site, 0, 0.9).direction != "none" for site in sites) <= 1
 
 
 def test_a_plain_date_is_noon_whatever_stands_beside_it(river_fit):

@@ -9,12 +9,12 @@ from matplotlib.ticker import MaxNLocator
 
 from cqbayes.errors import InputError
 from cqbayes.records.units import MASS
+from cqbayes.reporting.digest import by_season, ends
 from cqbayes.reporting.figures import style
 from cqbayes.reporting.rounding import mass_unit
 from cqbayes.reporting.subject import Subject
 from cqbayes.river.judgements import no_load
 
-_SEASONS = {"Dec–Feb": (12, 1, 2), "Mar–May": (3, 4, 5), "Jun–Aug": (6, 7, 8), "Sep–Nov": (9, 10, 11)}
 _FLOWS = {
     "low flow": ("#E69F00", "v"),
     "middle flow": (style.SERIES[2], "s"),
@@ -75,14 +75,14 @@ def relation_change(
     """
     style.require_fit(fit)
     if start is None or end is None:
-        usual = fit.trend().attrs
-        start, end = (
-            int(usual["start"]) if start is None else start,
-            int(usual["end"]) if end is None else end,
-        )
-    curves = [fit.relation(year) for year in (start, end)]
+        first, last = ends(fit.trend())
+        start, end = first if start is None else start, last if end is None else end
+    return draw_relations(fit, [(year, fit.relation(year)) for year in (start, end)], ax)
+
+
+def draw_relations(fit: Subject, curves: Iterable[tuple[int, pd.DataFrame]], ax: Axes | None) -> Axes:
     ax = style.styled(ax, style.DISCHARGE, style.concentration(fit))
-    for year, curve, colour in zip((start, end), curves, (style.ACCENT, style.MODEL), strict=True):
+    for (year, curve), colour in zip(curves, (style.ACCENT, style.MODEL), strict=True):
         style.band(ax, curve.index, style.columns(curve), f"Water year {year}", colour)
     ax.lines[-2].set_linestyle("--")
     return _log_log(ax)
@@ -191,23 +191,17 @@ def change(fit: Subject, start: int | None = None, end: int | None = None, *, ax
     >>> ax = cq.plots.change(fit)
     """
     style.require_fit(fit)
-    return draw_change(fit, fit.trend(start, end, by_flow=True), ax)
+    return draw_change(by_season(fit, fit.trend(start, end, by_flow=True)), ax)
 
 
-def draw_change(fit: Subject, whole: pd.DataFrame, ax: Axes | None) -> Axes:
-    years = [int(whole.attrs["start"]), int(whole.attrs["end"])]
-    tables = [whole]
-    for months in _SEASONS.values():
-        try:
-            tables.append(fit.trend(*years, months=months, by_flow=True))
-        except InputError:  # its samples do not reach those years
-            tables.append(whole.assign(median=np.nan, lower=np.nan, upper=np.nan))
-    ax = style.styled(ax, "Season", "Change, {} to {} (%)".format(*years))
+def draw_change(seasons: dict[str, pd.DataFrame], ax: Axes | None) -> Axes:
+    tables = list(seasons.values())
+    ax = style.styled(ax, "Season", "Change, {} to {} (%)".format(*ends(tables[0])))
     ax.axhline(0, color=style.GREY, linewidth=0.6)
     for i, (flow, (colour, marker)) in enumerate(_FLOWS.items()):
         found = style.columns(pd.DataFrame([table.loc[flow] for table in tables]))
         _bars(ax, np.arange(len(tables)) + 0.2 * (i - 1), found, flow.capitalize(), colour, marker)
-    ax.set_xticks(range(len(tables)), ["All", *_SEASONS], fontsize="small")
+    ax.set_xticks(range(len(tables)), list(seasons), fontsize="small")
     return style.legend(ax)
 
 
