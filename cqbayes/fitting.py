@@ -3,7 +3,8 @@
 import platform
 import secrets
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
@@ -24,9 +25,10 @@ from cqbayes.progress import progress_display
 from cqbayes.records.record import Record
 from cqbayes.result import Fit
 from cqbayes.river.sample_lag import sample_lag
-from cqbayes.river.study import rating_study
+from cqbayes.river.study import Study, rating_study
 from cqbayes.storage import Contents
-from cqbayes.threads import meanwhile
+from cqbayes.threads import meanwhile, one_blas_thread
+from cqbayes.warming import warming_up
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas")
 _REPLICATED = "Measurement error is switched on, since nothing else lets samples at one time differ."
@@ -90,7 +92,7 @@ def fit(
         raise InputError("Give trace or quick=True, not both: each says where the draws come from.")
     rng = np.random.default_rng(stream(seed, "fit"))
     study = rating_study(site, model, seed, record.unit) if model.structure["correction"] else None
-    with progress_display(progress) as update, meanwhile(lambda: study and study.verdicts):
+    with progress_display(progress) as update, _beside(study):
         found = estimate(site, model, likelihood, rng, update, quick=quick, draws=draws, trace=trace)
         update("Checking", 0)
         posterior = Posterior(site, model, found.groups["posterior"])
@@ -142,6 +144,17 @@ def prior_predictive(
     return xr.DataTree.from_dict(
         {"prior": prior, "prior_predictive": simulated, "observed_data": observed_data(site)}
     )
+
+
+@contextmanager
+def _beside(study: Study | None) -> Iterator[None]:
+    """Work on the rating model while the block fits the process."""
+    with ExitStack() as stack:
+        stack.enter_context(one_blas_thread)
+        if study:
+            warm = stack.enter_context(warming_up())
+            stack.enter_context(meanwhile(warm, lambda: study.verdicts))
+        yield
 
 
 def _model(model: PathLike | Model, priors: Mapping[str, Any] | None, memory: str | None) -> Model:

@@ -65,7 +65,7 @@ def test_the_density_without_data_is_the_printed_priors_alone(density_and_point)
         assert found[0] == pytest.approx((law.logpdf(p[name]) - np.log(law.cdf(high) - law.cdf(low))).sum())
     moved = [density.parameters(x + sign * 1e-5) for sign in (1, -1)]
     jacobian = sum(np.log((moved[0][name] - moved[1][name]) / 2e-5).sum() for name in log_priors)
-    assert density.given(weight=0.0)(x)[0] == pytest.approx(sum(log_priors.values())[0] + jacobian)
+    assert density.prior(x)[0] == pytest.approx(sum(log_priors.values())[0] + jacobian)
 
 
 def test_the_default_fit_converges_and_finds_the_lag(default_fit):

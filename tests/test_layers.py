@@ -104,10 +104,10 @@ def test_no_two_modules_share_a_name():
     assert [name for name, count in names.items() if count > 1] == ["__init__"]
 
 
-def test_only_one_module_uses_the_insides_of_numba_and_pytensor():
+def test_only_one_package_uses_the_insides_of_numba_and_pytensor():
     inside, documented = ("numba.core.", "numba._", "pytensor.link."), "numba.core.event"
     users = {
-        module
+        module.rpartition(".")[0]
         for module, source in SOURCES.items()
         for name in imports(ast.parse(source), module.rpartition(".")[0])
         if name.startswith(inside) and name != documented

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from cqbayes.components.component import Parameters, Value
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 from cqbayes.model.likelihood import Likelihood
 from cqbayes.model.misfit import MISFIT_LEVEL, misfit, whitening
 from cqbayes.model.priors import Priors

@@ -18,7 +18,7 @@ from numba.core import event
 
 from cqbayes.errors import InputError
 from cqbayes.files import require_writable
-from cqbayes.machine_code import cache_folder, is_compiling, private_folder
+from cqbayes.machine_code.kernels import cache_folder, is_compiling, private_folder
 from cqbayes.network.jobs import Settings, digest
 
 

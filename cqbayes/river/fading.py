@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 from cqbayes.theory.semiseparable import OBSERVED, backward, forward
 
 _FORGOTTEN = 40.0  # fades beyond this would give subnormal numbers, which are slow to multiply

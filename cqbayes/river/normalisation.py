@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from cqbayes.errors import InputError
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 from cqbayes.river.periods import Periods
 from cqbayes.river.prediction import NODES, WEIGHTS
 from cqbayes.river.rating_paths import Drawn, RatingPaths

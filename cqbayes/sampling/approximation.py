@@ -45,7 +45,7 @@ def find_mode(density: Density, starts: Iterable[np.ndarray], root: np.ndarray |
             "The model gives these samples no probability. Widen the priors, or free fixed values."
         )
     for _ in range(4):
-        rough = Mode.of(x, curvature(density, x), curvature(density.given(weight=0.0), x)).root
+        rough = Mode.of(x, curvature(density, x), curvature(density.prior, x)).root
         if np.abs(density(x)[1] @ rough).max() < 0.05:
             break
         x, _ = _climb(density, x, rough, 1e-9)

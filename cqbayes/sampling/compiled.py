@@ -16,9 +16,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cqbayes import machine_code
 from cqbayes.errors import InputError
 from cqbayes.files import write_together
+from cqbayes.machine_code import kernels, sealing
+from cqbayes.sampling.packing import arguments
 
 # The files that a graph can depend on.
 _SOURCES = (
@@ -29,7 +30,8 @@ _SOURCES = (
     "model/variables.py",
     "discharge/flood_likelihood.py",
     "sampling/graphs.py",
-    "machine_code.py",
+    "sampling/packing.py",
+    "machine_code/*.py",
 )
 _NOT_IN_GRAPHS = "rating_sizes.py"
 _LIBRARIES = ("pymc", "pytensor", "numba", "llvmlite", "numpy", "scipy")
@@ -48,7 +50,7 @@ class Compiled(NamedTuple):
 
     logp: Any
     describe: Any
-    reported: tuple[str, ...]
+    reported: dict[str, tuple[int, ...]]
     sizes: dict[str, int]
 
 
@@ -69,9 +71,7 @@ def compiled(
         except InputError:
             raise
         except Exception as error:
-            machine_code.slower(
-                f"The short cut for compiling failed ({type(error).__name__}: {error!s:.100})"
-            )
+            kernels.slower(f"The short cut for compiling failed ({type(error).__name__}: {error!s:.100})")
             announce()
             found = by_public_route(definition, data)
         if definition.key is not None:
@@ -90,33 +90,33 @@ def by_public_route(definition: Definition, data: Mapping[str, np.ndarray]) -> C
 def _by_short_cut(
     definition: Definition, data: Mapping[str, np.ndarray], key: str, announce: Callable[[], None]
 ) -> Compiled:
-    path = machine_code.cache_folder() / f"{key}-{_short(machine_code.processor())}.code"
+    path = kernels.cache_folder() / f"{key}-{_short(sealing.processor())}.code"
     if definition.key is not None and path.is_file():
         try:
-            return _unsealed(machine_code.unpacked(path.read_bytes()))
+            return _unsealed(sealing.unpacked(path.read_bytes()))
         except Exception:
-            machine_code.slower(f"{path} is damaged and is compiled again")
+            kernels.slower(f"{path} is damaged and is compiled again")
     announce()
-    machine_code.import_pytensor()
+    kernels.import_pytensor()
     from cqbayes.sampling.graphs import graphs
 
     # PyTensor would cache each operation apart, which compiles it twice.
     built = graphs(definition.define, data, numba__cache=False)
-    examples = np.zeros(sum(built.sizes.values())), np.array(1.0), *data.values()
+    examples = np.zeros(sum(built.sizes.values())), *arguments(1.0, data)
     code = (
-        *(machine_code.sealed(f.maker.fgraph, examples) for f in (built.logp, built.describe)),
+        *(sealing.sealed(f.maker.fgraph, examples) for f in (built.logp, built.describe)),
         *built[2:],
     )
     if definition.key is not None:
         try:
-            write_together({path: machine_code.packed(code)})
+            write_together({path: sealing.packed(code)})
         except InputError:
-            machine_code.slower(f"{path.parent} is not writable (set NUMBA_CACHE_DIR to a folder that is)")
+            kernels.slower(f"{path.parent} is not writable (set NUMBA_CACHE_DIR to a folder that is)")
     return _unsealed(code)
 
 
 def _unsealed(code: Any) -> Compiled:
-    return Compiled(machine_code.unsealed(code[0]), machine_code.unsealed(code[1]), *code[2:])
+    return Compiled(sealing.unsealed(code[0]), sealing.unsealed(code[1]), *code[2:])
 
 
 def _short(text: str) -> str:

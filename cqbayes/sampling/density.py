@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 from typing import Any, Self
 
 import numpy as np
 
 from cqbayes.sampling.compiled import Compiled, Definition, compiled
+from cqbayes.sampling.packing import arguments, by_name
 
 type Data = Mapping[str, Any]
 type Described = tuple[dict[str, np.ndarray], dict[str, np.ndarray]]  # parameters, and their log priors
@@ -20,22 +22,31 @@ class Density:
 
     _definition: Definition
     _compiled: Compiled
-    _data: dict[str, np.ndarray]  # with the likelihood's weight first
+    _data: dict[str, np.ndarray]
     _share: str | None
+    _weight: float = 1.0  # of the likelihood
 
     @classmethod
     def of(cls, definition: Definition, data: Data, progress: Progress, share: str | None = None) -> Self:
         """``share`` names a variable that is sampled as a logit, though the data see the share itself."""
         arrays = {name: _plain(value) for name, value in data.items()}
         found = compiled(definition, arrays, lambda: progress("Compiling", 0))
-        return cls(definition, found, {"weight": np.array(1.0), **arrays}, share)
+        return cls(definition, found, arrays, share)
 
     def given(self, **data: Any) -> Self:
-        """The same model with some data replaced. ``weight=0.0`` leaves the prior alone."""
+        """The same model with some data replaced."""
         arrays = {name: _plain(value, self._data[name].dtype) for name, value in data.items()}
         if any(value.ndim != self._data[name].ndim for name, value in arrays.items()):
             raise ValueError("New data must have as many dimensions as the old: machine code does not check.")
         return replace(self, _data=self._data | arrays)
+
+    @property
+    def prior(self) -> Self:
+        return replace(self, _weight=0.0)
+
+    @cached_property
+    def _arguments(self) -> list[np.ndarray]:
+        return arguments(self._weight, self._data)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -54,7 +65,7 @@ class Density:
 
     def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """The log density and its gradient."""
-        logp, gradient = self._compiled.logp(np.array(x, float), *self._data.values())
+        logp, gradient = self._compiled.logp(np.array(x, float), *self._arguments)
         return float(logp), gradient
 
     def values(self, points: np.ndarray) -> np.ndarray:
@@ -67,20 +78,16 @@ class Density:
 
     def describe(self, x: np.ndarray) -> Described:
         """The parameters, and the log density of each prior."""
-        rows = [
-            self._compiled.describe(np.array(row, float), *self._data.values()) for row in np.atleast_2d(x)
-        ]
-        columns, reported = [np.array(column) for column in zip(*rows, strict=True)], self._compiled.reported
-        return dict(zip(reported, columns, strict=False)), dict(
-            zip(self.sizes, columns[len(reported) :], strict=True)
-        )
+        describe, count = self._compiled.describe, len(self.sizes)
+        rows = np.array([describe(np.array(row, float), *self._arguments)[0] for row in np.atleast_2d(x)])
+        log_priors = by_name(rows[:, -count:], dict.fromkeys(self.sizes, ()))
+        return by_name(rows[:, :-count], self._compiled.reported), log_priors
 
     def points(self, draws: Mapping[str, np.ndarray]) -> np.ndarray:
         """The inverse of ``parameters``, from draws of each free variable."""
         from cqbayes.sampling.graphs import unconstrained
 
-        data = {name: value for name, value in self._data.items() if name != "weight"}
-        return unconstrained(self._definition.define, data, draws)
+        return unconstrained(self._definition.define, self._data, draws)
 
 
 def _plain(value: Any, dtype: Any = None) -> np.ndarray:

@@ -15,6 +15,7 @@ from pytensor.graph.replace import graph_replace, vectorize_graph
 from pytensor.graph.traversal import ancestors
 
 from cqbayes.errors import InputError
+from cqbayes.sampling.packing import is_number
 
 # For graphs that run once, where compiling would take far longer than it saves.
 INTERPRETED = Mode(linker="py", optimizer=None)
@@ -25,11 +26,11 @@ type Define = Callable[[dict[str, Any]], Mapping[str, Any]]
 
 
 class Graphs(NamedTuple):
-    """Both functions take a point, the likelihood's weight, and then the data."""
+    """Both functions take a point, and then ``packing.arguments``."""
 
     logp: Any  # gives the log density and its gradient
-    describe: Any  # gives each of ``reported``, and then the log prior of each of ``sizes``
-    reported: tuple[str, ...]
+    describe: Any  # gives one vector: each of ``reported``, and then the log prior of each of ``sizes``
+    reported: dict[str, tuple[int, ...]]  # and their shapes
     sizes: dict[str, int]  # of the free variables, in the order that they have in a point
 
 
@@ -52,24 +53,34 @@ def graphs(define: Define, data: Mapping[str, np.ndarray], **flags: Any) -> Grap
         reported = define(shared)
         if not model.free_RVs:
             raise InputError("Every parameter is fixed, so there is nothing to fit. Give one a prior.")
-        weight = pt.dscalar("weight")
-        outputs = [
-            model.logp([*model.free_RVs, *model.potentials]) + weight * model.logp(model.observed_RVs),
-            *model.replace_rvs_by_values(list(reported.values())),
-            *(term.sum() for term in model.logp(model.free_RVs, jacobian=False, sum=False)),
-        ]
+        packed = [variable for name, variable in shared.items() if is_number(data[name])]
+        numbers = pt.tensor("numbers", shape=(1 + len(packed),))
+        log_priors = [term.sum() for term in model.logp(model.free_RVs, jacobian=False, sum=False)]
+        values = model.replace_rvs_by_values(list(reported.values()))
+        logp = model.logp([*model.free_RVs, *model.potentials]) + numbers[0] * model.logp(model.observed_RVs)
+        logp, described = _without_erfcx([logp, _joined([*values, *log_priors])])
+        logp = rewrite_pregrad(logp)
+        # By each variable, since the gradient of a slice of the point takes an operation of its own.
+        gradient = _joined(pytensor.grad(logp, model.value_vars, disconnected_inputs="ignore"))
         shapes = {value.name: np.zeros(_shape(value)) for value in model.value_vars}
-        outputs, x = join_nonshared_inputs(shapes, outputs, model.value_vars)
-        arguments = {variable: variable.type(name) for name, variable in shared.items()}
-        logp, *described = graph_replace(_without_erfcx(outputs), arguments, strict=False)
-        logp, inputs = rewrite_pregrad(logp), [x, weight, *arguments.values()]
-        options = {"mode": "NUMBA", "on_unused_input": "ignore"}
+        outputs, x = join_nonshared_inputs(shapes, [logp, gradient, described], model.value_vars)
+        arrays = {
+            variable: variable.type(name) for name, variable in shared.items() if not is_number(data[name])
+        }
+        given = {variable: numbers[1 + i] for i, variable in enumerate(packed)} | arrays
+        *density, described = graph_replace(outputs, given, strict=False)
+        inputs, options = [x, numbers, *arrays.values()], {"mode": "NUMBA", "on_unused_input": "ignore"}
         return Graphs(
-            pm.compile(inputs, [logp, pytensor.grad(logp, x)], **options),
-            pm.compile(inputs, described, **options),
-            tuple(reported),
+            pm.compile(inputs, density, **options),
+            pm.compile(inputs, [described], **options),
+            {name: _shape(value) for name, value in zip(reported, values, strict=True)},
             {rv.name: shapes[model.rvs_to_values[rv].name].size for rv in model.free_RVs},
         )
+
+
+def _joined(values: list[Any]) -> Any:
+    """One vector. Numbers are set in it directly, which takes fewer operations than joining them."""
+    return pt.stack([value[at] for value in values for at in np.ndindex(_shape(value))])
 
 
 def _without_erfcx(outputs: list[Any]) -> list[Any]:

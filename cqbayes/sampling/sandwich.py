@@ -24,7 +24,7 @@ class Sandwich:
 
     @classmethod
     def neutral(cls, density: Density, mode: Mode) -> Self:
-        prior = density.given(weight=0.0)
+        prior = density.prior
         from_prior = mode.root.T @ curvature(prior, mode.x) @ mode.root
         return cls(density, mode, prior(mode.x)[1], from_prior, np.zeros(density.size), np.eye(density.size))
 

@@ -11,7 +11,7 @@ from scipy import integrate, special
 
 from cqbayes.arguments import positive, whole_number
 from cqbayes.errors import InputError
-from cqbayes.machine_code import cached
+from cqbayes.machine_code.kernels import cached
 from cqbayes.simulation.batches import Seed, count_paths, for_each_path
 from cqbayes.simulation.nodes import NODES, simulation_nodes
 from cqbayes.theory.draws import leaves, map_leaves

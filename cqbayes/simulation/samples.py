@@ -4,7 +4,7 @@ import numpy as np
 
 from cqbayes.components.catalogue import log_factor, white_variance
 from cqbayes.components.component import Design, Parameters
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 from cqbayes.simulation.batches import Seed, for_each_path
 from cqbayes.theory.conditional import (
     Components,

@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numba.extending import register_jitable
 
-from cqbayes.machine_code import cached
+from cqbayes.machine_code.kernels import cached
 
 type Scheme = Literal["corrected", "plain", "exact"]
 

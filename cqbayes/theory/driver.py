@@ -9,7 +9,7 @@ import numpy as np
 
 from cqbayes.components.component import Parameters, Value
 from cqbayes.components.power import response
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 from cqbayes.records.hydrograph import Hydrograph, autocovariance
 
 LEAST_OFFSET = 1e-3  # of mean flow, always added before a power is taken, so zero flow is allowed

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cqbayes.components.component import Parameters, Value
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 from cqbayes.theory.conditional import Filter
 from cqbayes.theory.driver import SHIFT_KNOTS, power_coefficients, recent_mean, spline
 from cqbayes.theory.site import Site

@@ -12,7 +12,7 @@ from pytensor.gradient import DisconnectedType, grad_not_implemented
 from pytensor.graph import Apply, Op
 
 from cqbayes.components.component import Value
-from cqbayes.machine_code import register
+from cqbayes.machine_code.kernels import register
 from cqbayes.theory import filter_table, semiseparable
 from cqbayes.theory.filter_table import blend, unblend
 from cqbayes.theory.semiseparable import Covariance, assemble, backward, disassemble, forward

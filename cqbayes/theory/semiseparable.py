@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cqbayes.components.component import Value
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 
 OBSERVED, CENSORED, UNSEEN = 0, 1, 2
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cqbayes.machine_code import kernel
+from cqbayes.machine_code.kernels import kernel
 from cqbayes.theory.semiseparable import Covariance, assemble, forward
 
 

@@ -10,8 +10,8 @@ import pymc as pm
 import pytensor
 import pytest
 
-from cqbayes import machine_code
-from cqbayes.machine_code import CacheWarning
+from cqbayes.machine_code import sealing
+from cqbayes.machine_code.kernels import CacheWarning
 from cqbayes.sampling import compiled
 from cqbayes.sampling.density import Density
 
@@ -64,7 +64,7 @@ def test_a_cache_that_cannot_be_written_is_only_slower(run, tmp_path):
 
 
 def test_the_public_route_gives_the_same_density(run, monkeypatch):
-    monkeypatch.delattr(machine_code, "sealed")
+    monkeypatch.delattr(sealing, "sealed")
     with pytest.warns(CacheWarning, match="short cut.*slower"):
         assert run()
 
@@ -75,7 +75,7 @@ def python(folder, code, **environment):
 
 
 def test_a_kernel_survives_a_truncated_or_unwritable_cache(tmp_path):
-    source = "from cqbayes.machine_code import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+    source = "from cqbayes.machine_code.kernels import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
     (tmp_path / "doubling.py").write_text(source)
     code, cache = "import doubling; print(doubling.twice(21))", tmp_path / "cache"
     assert python(tmp_path, code, NUMBA_CACHE_DIR=cache).stdout == "42\n"
@@ -93,5 +93,5 @@ def test_a_kernel_survives_a_truncated_or_unwritable_cache(tmp_path):
 
 def test_pytensor_loads_where_its_folder_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
-    code = "from cqbayes.machine_code import import_pytensor; import_pytensor()"
+    code = "from cqbayes.machine_code.kernels import import_pytensor; import_pytensor()"
     assert python(tmp_path, code, PYTENSOR_FLAGS=f"base_compiledir={tmp_path}/file/in").returncode == 0
