@@ -4,7 +4,14 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, ContextDecorator, ExitStack, contextmanager, suppress
+from contextlib import (
+    AbstractContextManager,
+    ContextDecorator,
+    ExitStack,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
 from contextvars import ContextVar
 from functools import cache, cached_property
 from typing import Any
@@ -55,11 +62,11 @@ def in_parallel[T, R](work: Callable[[T], R], items: Iterable[T], threads: int |
     """As ``map``, in order. It runs only a few items ahead, which bounds the memory and lets Ctrl-C in."""
     threads, work = threads or min(cores(), _MOST_THREADS), one_blas_thread(work)
     started: deque[Future[R]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as pool:
         for item in items:
             if _ABANDONED.get().is_set():
                 raise CancelledError
-            if threads == 1:
+            if pool is None:
                 yield work(item)
                 continue
             started.append(pool.submit(work, item))

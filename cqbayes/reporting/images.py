@@ -5,11 +5,12 @@ import io
 import threading
 import warnings
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Literal, NamedTuple
 
 import matplotlib.style
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from PIL import Image as Pillow
 
@@ -46,12 +47,19 @@ def image(size: Size, draw: Callable[..., Any], *arguments: Any, **options: Any)
         ax = draw(*arguments, ax=figure.add_axes(box), **options)
         ax.xaxis.set_label_coords(box[0] + box[2] / 2, _INSET / height, figure.transFigure)
         ax.yaxis.set_label_coords(_INSET / width, box[1] + box[3] / 2, figure.transFigure)
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-        pixels = Pillow.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        (renderer := _renderer(size)).clear()
+        figure.draw(renderer)
+        pixels = Pillow.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
     file = io.BytesIO()
     _with_palette(pixels).save(file, "png")
     return Image(f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}", size, *pixels.size)
+
+
+@cache
+def _renderer(size: Size) -> RendererAgg:
+    """Figures share it, since it remembers the sizes of the labels that it has drawn."""
+    width, height, *_ = _LAYOUTS[size]
+    return RendererAgg(round(width * _DPI), round(height * _DPI), _DPI)
 
 
 def _with_palette(pixels: Pillow.Image) -> Pillow.Image:

@@ -25,6 +25,7 @@ _BEND_SPACING, _MOST_BENDS, _BEND_MEMORY = 2.5, 12, 12.0  # years, a count, year
 _BEYOND = np.array([2.0, 6.0, 18.0])  # years outside the sampled period at which the trend can still bend
 _SLOWEST_CLOCK = 0.1  # of its usual speed: a dry spell does not stop it
 _LESSER = 0.5  # the weight of a second harmonic or a straight trend within a family that it shares
+SHIFTING = ("flow", "rise", "change", "season")  # the states that can favour quick noise over slow
 
 
 class Family(NamedTuple):
@@ -47,6 +48,16 @@ class Part(NamedTuple):
     pace: int  # 1 if quick and −1 if slow, where its size follows the river's state; otherwise 0
 
 
+class NoiseTerms(NamedTuple):
+    """What the noise follows, with a row for each of some cells in time order."""
+
+    ticks: np.ndarray  # how far each part's clock has run since the row before
+    weights: np.ndarray
+    scatter: np.ndarray  # the states that its size follows
+    quick: np.ndarray  # those that shift it between quick and slow parts
+    paces: np.ndarray  # of the parts
+
+
 class Held(NamedTuple):
     """A surface whose trend is held at some dates: ``terms`` @ coefficients, plus ``trend`` of them."""
 
@@ -54,9 +65,9 @@ class Held(NamedTuple):
     lefts: np.ndarray  # (dates, rights, terms)
     rights: np.ndarray  # (rights, cells): what the trend is multiplied by
 
-    def trend(self, coefficients: np.ndarray) -> np.ndarray:
-        """(dates, cells), for one path."""
-        return self.lefts @ coefficients @ self.rights
+    def trend(self, coefficients: np.ndarray, dates: list[int]) -> np.ndarray:
+        """(dates, cells), for one path and some of the dates."""
+        return self.lefts[dates] @ coefficients @ self.rights
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +145,13 @@ class Conditions:
             start, end = np.searchsorted(self.family, [index, index + 1])
             terms[:, start:end] = (left[:, :, None] * right[:, None]).reshape(len(left), -1)
         return terms
+
+    def noise_terms(self, cells: np.ndarray | slice) -> NoiseTerms:
+        """At sorted ``cells``."""
+        clocks, weights, paces = zip(*self.parts.values(), strict=True)
+        sets = clocks, weights, self.states.values(), [self.states[name] for name in SHIFTING]
+        clock, *rest = (np.column_stack([values[cells] for values in columns]) for columns in sets)
+        return NoiseTerms._make([np.diff(clock, axis=0, prepend=clock[:1]), *rest, np.array(paces, float)])
 
     def held_at(self, dates: np.ndarray, cells: np.ndarray) -> "Held":
         """The surface at ``cells``, with the trend held at each of ``dates``, which are cells too."""

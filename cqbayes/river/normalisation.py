@@ -43,17 +43,21 @@ class Normaliser:
         """
         rating, cells = self.source.fit.rating, self.source.cells[self._kept[0]]
         dates = self.source.cells[[self.middle(year) for year in years]]
-        held, weights = rating.conditions.held_at(dates, cells), lru_cache(_SPANS_KEPT)(self._weights)
+        held, noise_terms = rating.conditions.held_at(dates, cells), rating.conditions.noise_terms(cells)
+        weights = lru_cache(_SPANS_KEPT)(self._weights)
+        sharing = {span: [i for i, own in enumerate(spans) if own == span] for span in spans}
 
-        def means(drawn: Drawn) -> list[np.ndarray]:
-            sds = rating.noise_sds(drawn.member.sizes, cells)
-            sd, table = np.sqrt(np.einsum("ij,ij->i", sds, sds)), np.exp(drawn.member.scale.logs(_SCORES))
-            found = []
-            for coefficients, surface in zip(drawn.coefficients, drawn.surfaces, strict=True):
-                by_year = _means(held.trend(coefficients), surface, sd, table)
-                found.append(
-                    np.array([weights(span) @ row for span, row in zip(spans, by_year, strict=True)])
-                )
+        def means(drawn: Drawn) -> np.ndarray:
+            sds, table = drawn.member.sizes.noise_sds(noise_terms), np.exp(drawn.member.scale.logs(_SCORES))
+            sd = np.sqrt(sds**2 @ np.ones(sds.shape[1]))
+            found = np.empty((len(drawn.surfaces), len(years), len(QUANTITIES)))
+            for span, own in sharing.items():
+                for row, (coefficients, surface) in enumerate(
+                    zip(drawn.coefficients, drawn.surfaces, strict=True)
+                ):
+                    found[row, own] = (
+                        _means(held.trend(coefficients, own), surface, sd, table) @ weights(span).T
+                    )
             return found
 
         out = np.empty((self.count, len(years), len(QUANTITIES)))

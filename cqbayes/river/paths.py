@@ -69,9 +69,10 @@ class Paths:
         return list(self._batches()) if self.count * self.site.hydrograph.values.size <= _MOST_KEPT else []
 
     def _batches(self) -> Iterator[Batch]:
-        unknown = np.isnan(self.site.hydrograph.values)
+        unknown = np.flatnonzero(np.isnan(self.site.hydrograph.values))
         for rows, paths in self.source.batches(self.count, self.seed):
-            yield rows, np.where(unknown, np.nan, paths)
+            paths[:, unknown] = np.nan
+            yield rows, paths
 
 
 def sampled_period(site: Site) -> np.ndarray:

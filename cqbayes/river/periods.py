@@ -104,8 +104,11 @@ class Periods:
 
     def sums(self, rows: np.ndarray) -> np.ndarray:
         """(rows, periods): the integral over days of each row of values by cell."""
-        used, size = self.codes >= 0, len(self.labels)
-        return self.flow.step * np.array([np.bincount(self.codes[used], row[used], size) for row in rows])
+        starts = np.flatnonzero(np.diff(self.codes, prepend=-2))
+        codes, runs = self.codes[starts], np.add.reduceat(rows, starts, axis=1, dtype=float)
+        totals = np.zeros((len(rows), len(self.labels) + 1))  # the last is for cells that do not count
+        np.add.at(totals.T, codes, runs.T)
+        return self.flow.step * totals[:, :-1]
 
     def table(self) -> pd.DataFrame:
         """Each period's ``start``, ``end``, ``days``, and the share that discharge has ``covered``."""

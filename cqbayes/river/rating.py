@@ -15,14 +15,13 @@ import numpy as np
 from scipy import linalg
 
 from cqbayes.model.priors import Named, Prior
-from cqbayes.river.conditions import Conditions
+from cqbayes.river.conditions import SHIFTING, Conditions, NoiseTerms
 from cqbayes.river.fading import Fading
 from cqbayes.river.non_detects import StandIns
 from cqbayes.river.scale import KNOTS, Scale
 
 _LEVEL_SD = 3.0  # in sds of ln C, which leaves the level to the samples
 _LEAST_ERROR = 0.003  # in sds of ln C. Without it, replicates that agree exactly would have no density
-_SHIFTING = ("flow", "rise", "change", "season")  # the states that can favour quick noise over slow
 
 
 class Samples(NamedTuple):
@@ -47,6 +46,22 @@ class Sizes(NamedTuple):
     quick: np.ndarray
     stretches: np.ndarray
 
+    def noise_sds(self, terms: NoiseTerms) -> np.ndarray:
+        """(cells, parts)."""
+        shifts = np.column_stack(
+            [terms.scatter @ self.scatter, terms.quick @ self.quick, np.ones(len(terms.ticks))]
+        )
+        sds = shifts @ [terms.paces**2, terms.paces, self.parts]
+        return np.multiply(np.exp(sds, out=sds), terms.weights, out=sds)
+
+    def noise(self, terms: NoiseTerms) -> Fading:
+        """Its nugget is the laboratory's error."""
+        return Fading(
+            self.noise_sds(terms),
+            terms.ticks / np.exp(self.memories),
+            np.full(len(terms.ticks), np.exp(2 * self.laboratory[0]) + _LEAST_ERROR**2),
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Rating:
@@ -68,7 +83,7 @@ class Rating:
             [f"{part}_memory" for part in parts],
             ["laboratory"],
             [f"scatter_{state}" for state in states for _ in states[state].T],
-            [f"quick_{state}" for state in _SHIFTING for _ in states[state].T],
+            [f"quick_{state}" for state in SHIFTING for _ in states[state].T],
             list(KNOTS),
         ]
 
@@ -96,27 +111,8 @@ class Rating:
         return Sizes(*np.split(self.prior[0] + self.prior[1] * x, ends))
 
     @cached_property
-    def _noise_columns(self) -> tuple[np.ndarray, ...]:
-        """Clocks, weights, the states of ``scatter`` and of ``quick``, and the parts' paces."""
-        clocks, weights, paces = map(np.array, zip(*self.conditions.parts.values(), strict=True))
-        states = self.conditions.states
-        scatter, quick = (np.hstack([states[name] for name in names]) for names in (states, _SHIFTING))
-        return clocks.T.copy(), weights.T.copy(), scatter, quick, paces
-
-    def noise_sds(self, sizes: Sizes, cells: np.ndarray | slice) -> np.ndarray:
-        """(cells, parts)."""
-        _, weights, scatter, quick, paces = self._noise_columns
-        shifts = np.column_stack([scatter[cells] @ sizes.scatter, quick[cells] @ sizes.quick])
-        return weights[cells] * np.exp(sizes.parts + shifts @ [paces**2, paces])
-
-    def noise(self, sizes: Sizes, cells: np.ndarray | slice) -> Fading:
-        """At sorted ``cells``. Its nugget is the laboratory's error."""
-        clocks = self._noise_columns[0][cells]
-        return Fading(
-            self.noise_sds(sizes, cells),
-            np.diff(clocks, axis=0, prepend=clocks[:1]) / np.exp(sizes.memories),
-            np.full(len(clocks), np.exp(2 * sizes.laboratory[0]) + _LEAST_ERROR**2),
-        )
+    def sampled_noise(self) -> NoiseTerms:
+        return self.conditions.noise_terms(self.samples.cells)
 
     @cached_property
     def sampled_terms(self) -> np.ndarray:
@@ -125,7 +121,7 @@ class Rating:
     def given(self, x: np.ndarray, stand_ins: StandIns) -> "Solution":
         sizes, logs = self.sizes(x), self.samples.logs
         scale = Scale(logs.mean(), max(logs.std(), _LEAST_ERROR), sizes.stretches)
-        noise = self.noise(sizes, self.samples.cells)
+        noise = sizes.noise(self.sampled_noise)
         loose = replace(noise, nugget=noise.nugget + stand_ins.variances)
         values = scale.scores(logs) + stand_ins.offsets
         sds = np.concatenate([[_LEVEL_SD], np.exp(sizes.families)])[self.conditions.family]
@@ -138,7 +134,7 @@ class Rating:
 
     def loss(self, x: np.ndarray, stand_ins: StandIns) -> tuple[float, np.ndarray]:
         """Minus the log posterior of the sizes, and its gradient."""
-        s, cells, detected = self.given(x, stand_ins), self.samples.cells, ~self.samples.censored
+        s, detected = self.given(x, stand_ins), ~self.samples.censored
         residuals, mean, root = s.white - s.columns @ s.mean, s.mean / s.sds, s.root / s.sds[:, None]
         d_scores, shares = s.scale.slopes(self.samples.logs)
         log_likelihood = np.log(np.diag(root)).sum() + shares[detected].sum(axis=0) @ s.sizes.stretches
@@ -146,14 +142,14 @@ class Rating:
         # Each gradient is that of the density given the surface, averaged over the surface's posterior.
         solved = s.solved()
         d_sizes, d_memories, d_nugget = s.loose.slopes(solved)
-        *_, scatter, quick, paces = self._noise_columns
+        *_, scatter, quick, paces = self.sampled_noise
         gradient = Sizes(
             np.bincount(self.conditions.family, mean**2 + (root**2).sum(axis=1) - 1)[1:],
             d_sizes.sum(axis=0),
             d_memories,
             2 * np.exp(2 * s.sizes.laboratory) * d_nugget.sum(),
-            d_sizes @ paces**2 @ scatter[cells],
-            d_sizes @ paces @ quick[cells],
+            d_sizes @ paces**2 @ scatter,
+            d_sizes @ paces @ quick,
             shares[detected].sum(axis=0) - solved[:, 0] @ d_scores,
         )
         return x @ x / 2 - log_likelihood, x - np.concatenate(gradient) * self.prior[1]

@@ -93,25 +93,25 @@ class RatingPaths:
         """A free draw of the noise is moved through the samples by kriging its misses (Matheron's rule)."""
         rating = self.fit.rating
         sampled, every = rating.samples.cells, np.arange(len(rating.conditions.terms))
+        noise_terms = rating.conditions.noise_terms(slice(None))
 
         def paths(drawn: Drawn) -> np.ndarray:
             member, _, surfaces, rngs = drawn
-            noise = rating.noise(member.sizes, slice(None))
+            noise = member.sizes.noise(noise_terms)
             scores = np.column_stack([row + noise.draw(rng) for row, rng in zip(surfaces, rngs, strict=True)])
             free = scores[sampled] + np.sqrt(member.noise.nugget)[:, None] * _normals(rngs, sampled.size)
             noise.add_times(scores, every, sampled, member.noise.solve(_completed(member, free, rngs) - free))
-            return np.exp(member.scale.logs(scores.T))[:, self.cells]
+            return np.exp(member.scale.logs(scores.T)).take(self.cells, axis=1)
 
         return self.each_batch(count, seed, rating.conditions.terms, paths)
 
     def laws(self, days: np.ndarray) -> Iterator[Law]:
-        fit, cells = self.fit, self.cells[self.site.hydrograph.cell(days)]
-        terms = fit.rating.conditions.terms[cells]
-        return in_parallel(lambda index: _law(fit.member(index), cells, terms), range(_POOLED))
+        fit, law = self.fit, _laws(self._rating, self.cells[self.site.hydrograph.cell(days)])
+        return in_parallel(lambda index: law(fit.member(index)), range(_POOLED))
 
     def held_out(self, held: np.ndarray) -> list[Law]:
-        rating = self._rating
-        return [_law(at_mode(rating.without(held)), rating.samples.cells[held], rating.sampled_terms[held])]
+        rest = self._rating.without(held)
+        return [_laws(rest, self._rating.samples.cells[held])(at_mode(rest))]
 
 
 def _own_steps(flow: Hydrograph) -> tuple[Hydrograph, np.ndarray]:
@@ -144,19 +144,23 @@ def _completed(member: Solution, free: np.ndarray, rngs: list[np.random.Generato
     return scores.T
 
 
-def _law(member: Solution, cells: np.ndarray, terms: np.ndarray) -> Law:
-    """The exact law of new samples in sorted ``cells``, which have ``terms``, given the member's sizes."""
-    rating, size = member.rating, member.values.size
+def _laws(rating: Rating, cells: np.ndarray) -> Callable[[Solution], Law]:
+    """From a member to the exact law of new samples in sorted ``cells``, given its sizes."""
     merged = np.concatenate([rating.samples.cells, cells])
     order = np.argsort(merged, kind="stable")
-    seen, targets = np.split(np.argsort(order), [size])
-    noise, solved = rating.noise(member.sizes, merged[order]), member.solved()
-    variance = _noise_variance(noise, seen, member.stand_ins.variances)[targets]
-    # The first column gives the mean. The others are what the samples leave open of the surface.
-    found = terms @ np.column_stack([member.mean, -member.root])
-    noise.add_times(found, targets, seen, solved)
-    mean, sd = found[:, 0].copy(), np.sqrt(variance + np.einsum("ij,ij->i", found[:, 1:], found[:, 1:]))
-    return lambda scores: member.scale.logs(mean + scores * sd)
+    seen, targets = np.split(np.argsort(order), [rating.samples.cells.size])
+    terms, noise_terms = rating.conditions.terms[cells], rating.conditions.noise_terms(merged[order])
+
+    def law(member: Solution) -> Law:
+        noise = member.sizes.noise(noise_terms)
+        variance = _noise_variance(noise, seen, member.stand_ins.variances)[targets]
+        # The first column gives the mean. The others are what the samples leave open of the surface.
+        found = terms @ np.column_stack([member.mean, -member.root])
+        noise.add_times(found, targets, seen, member.solved())
+        mean, sd = found[:, 0].copy(), np.sqrt(variance + np.einsum("ij,ij->i", found[:, 1:], found[:, 1:]))
+        return lambda scores: member.scale.logs(mean + scores * sd)
+
+    return law
 
 
 def _noise_variance(noise: Fading, seen: np.ndarray, looseness: np.ndarray) -> np.ndarray:

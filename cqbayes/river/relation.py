@@ -28,7 +28,7 @@ def in_one_year(paths: Paths, normaliser: Normaliser, year: int, ci_prob: float)
     held, logs = source.fit.rating.conditions.held_at(date, cells), np.empty((paths.count, flows.size))
 
     def curves(drawn: Drawn) -> np.ndarray:
-        trends = np.vstack([held.trend(coefficients) for coefficients in drawn.coefficients])
+        trends = np.vstack([held.trend(coefficients, [0]) for coefficients in drawn.coefficients])
         return drawn.member.scale.logs(drawn.surfaces + trends) @ smoother
 
     for rows, found in source.each_batch(paths.count, paths.seed, held.terms, curves):

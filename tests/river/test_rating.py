@@ -87,7 +87,7 @@ def test_the_gradient_matches_finite_differences(limit):
 def kriged(member, cells):
     """The dense mean and covariance of the river's scores in ``cells``."""
     rating = member.rating
-    noise = rating.noise(member.sizes, slice(None))
+    noise = member.sizes.noise(rating.conditions.noise_terms(slice(None)))
     terms, at = rating.conditions.terms * member.sds, rating.samples.cells
     prior = dense(noise) - np.diag(noise.nugget) + terms @ terms.T
     gain = np.linalg.solve(prior[np.ix_(at, at)] + np.diag(member.loose.nugget), prior[np.ix_(at, cells)]).T
