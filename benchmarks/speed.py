@@ -5,6 +5,7 @@
 Each finished measurement is kept in results/speed.jsonl; delete that file to start anew. Linux only.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import network
 import numpy as np
 import pandas as pd
 import pytensor
@@ -43,6 +45,12 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 OUT = study.RESULTS / "speed"
 SLOWEST = ["lamprey_no3", "potomac_tp", "cuyahoga_chloride:28"]  # for NUTS, as convergence.py finds
+PEERS = [
+    "peer, first",
+    "peer, midway",
+    "peer, last",
+]  # a shared machine's speed drifts, so their median counts
+SITES = 10
 LAGS = np.linspace(0, 49, 50)
 TN = np.array([0.3844, 0.01684, 0.5412, 0.5355, 0.3482, 0.752, 1.608])
 
@@ -53,10 +61,12 @@ def whole_process(*arguments: object, environment: dict[str, str] | None = None)
     return {"seconds": float(seconds), "peak MB": int(peak) / 1e3}
 
 
-def short_command(*arguments: object) -> dict[str, float]:
-    """The median of five runs, since one is mostly noise."""
-    runs = [whole_process("-m", "cqbayes", *arguments) for _ in range(5)]
-    return sorted(runs, key=lambda run: run["seconds"])[2]
+def median_of(runs: int, work: Callable[[], dict[str, float]]) -> dict[str, float]:
+    return sorted((work() for _ in range(runs)), key=lambda run: run["seconds"])[runs // 2]
+
+
+def command(*arguments: object) -> dict[str, float]:
+    return median_of(5, partial(whole_process, "-m", "cqbayes", *arguments))
 
 
 def fit_command(river: str, *options: str, cold: bool = False) -> dict[str, float]:
@@ -68,6 +78,14 @@ def fit_command(river: str, *options: str, cold: bool = False) -> dict[str, floa
         }
         arguments = "fit", *inputs(river, Path(scratch)), "--out", OUT, "--overwrite", "--seed", 2, *options
         return whole_process("-m", "cqbayes", *arguments, environment=empty if cold else None)
+
+
+def further_site() -> dict[str, float]:
+    """Of network.py's synthetic sites, on one worker."""
+    with tempfile.TemporaryDirectory() as scratch:
+        network.write_sites(folder := Path(scratch), SITES, years=20)
+        one, every = (network.timed(folder / f"{n}.csv", folder / n, "river", 1) for n in ("first", "sites"))
+    return {"seconds": (every - one) / (SITES - 1)}
 
 
 def inputs(name: str, scratch: Path) -> tuple[Path, Path]:
@@ -142,19 +160,17 @@ def more_discharge() -> dict[str, float]:
 def main() -> None:
     quick, samples = ("--model", "river", "--quick"), study.files("maumee_tn")[1]
     work: dict[str, Callable[[], dict[str, float]]] = {
-        "peer": partial(whole_process, "-c", PEER, *study.files("maumee_tn")),
+        **dict.fromkeys(PEERS, partial(whole_process, "-c", PEER, *study.files("maumee_tn"))),
         "warm-up, paper": partial(fit_command, "north_raccoon_no3", "--model", "paper", "--quick"),
         "paper": partial(fit_command, "maumee_tn", "--model", "paper"),
         "river, quick, empty cache": partial(fit_command, "maumee_tn", *quick, cold=True),
         "warm-up, river": partial(fit_command, "choptank_no3", *quick),
-        "river, quick": partial(fit_command, "maumee_tn", *quick),
-        **{
-            f"{name} of that fit": partial(whole_process, "-m", "cqbayes", name, OUT)
-            for name in ("loads", "predict", "trend")
-        },
+        "river, quick": partial(median_of, 5, partial(fit_command, "maumee_tn", *quick)),
+        **{f"{name} of that fit": partial(command, name, OUT) for name in ("loads", "predict", "trend")},
+        "each further site": further_site,
         "river, quick, lamprey_no3": partial(fit_command, "lamprey_no3", *quick),
-        "--help": partial(short_command, "--help"),
-        "inspect": partial(short_command, "inspect", samples, "--as", "samples"),
+        "--help": partial(command, "--help"),
+        "inspect": partial(command, "inspect", samples, "--as", "samples"),
         "four moments with gradients": moments,
         "simulator": simulator.simulator_speed,
         "ten times the paths": simulator.paths_scaling,
@@ -164,10 +180,13 @@ def main() -> None:
         **{f"river, NUTS, {river}": partial(fit_command, river) for river in SLOWEST},
         "river, quick, 44,000 samples": partial(fit_command, "usgs_01191000_turbidity:all", *quick),
     }
-    names = ["peer", *sys.argv[1:]] if sys.argv[1:] else list(work)
+    # As pip does when it installs. The peer's modules have had it.
+    compileall.compile_dir(Path(cq.__file__).parent, quiet=1)
+    names = sys.argv[1:] or [name for name in work if name not in PEERS]
+    names = [PEERS[0], *names[: len(names) // 2], PEERS[1], *names[len(names) // 2 :], PEERS[2]]
     table = study.run("speed", ({"work": name} for name in names), lambda **job: work[job["work"]]())
     table = table.set_index("work")
-    table["of the peer's time"] = (table["seconds"] / table.loc["peer", "seconds"])[table["peak MB"].notna()]
+    table["of the peer's time"] = table["seconds"] / table.loc[PEERS, "seconds"].median()
     for name, row in table[~table.index.str.startswith("warm-up")].iterrows():
         print(f"{name}: " + ", ".join(f"{key} {value:.3g}" for key, value in row.dropna().items()))
 

@@ -22,12 +22,13 @@ from cqbayes.records.record import Record, align
 from cqbayes.records.units import MASS
 from cqbayes.river import judgements, loads, relation
 from cqbayes.river.judgements import Judgement
+from cqbayes.river.keeping import rating_study
 from cqbayes.river.paths import PATHS, Paths, sampled_period
 from cqbayes.river.periods import Grouping, Period
 from cqbayes.river.prediction import predict
 from cqbayes.river.process_paths import ProcessPaths
 from cqbayes.river.sample_lag import SampleLag
-from cqbayes.river.study import Study, rating_study
+from cqbayes.river.study import Study
 from cqbayes.river.trend import Trends
 from cqbayes.theory.site import Site
 from cqbayes.threads import once
@@ -463,7 +464,10 @@ class Answers:
     @once
     def _study(self) -> Study:
         if self.model.structure["correction"]:
-            return self._begun or rating_study(self._site, self.model, self.random_seed, self.record.unit)
+            kept = self._fitted.rating
+            return self._begun or rating_study(
+                self._site, self.model, self.random_seed, self.record.unit, kept
+            )
         source, linked = ProcessPaths(self._posterior), self._fitted.verdict.has_lag
         return Study(source, self.random_seed, self.record.unit, linked, self.model._unbounded_error)
 

@@ -3,6 +3,7 @@
 import codecs
 import gc
 import io
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -51,6 +52,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="cqbayes")
     warnings.simplefilter("ignore", FitWarning)  # the commands print these themselves
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the others would only spin, beside the fit's own
     gc.set_threshold(100_000)  # imports and graphs make many objects and little garbage
     try:
         app(prog_name="cqbayes")

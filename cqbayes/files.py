@@ -6,7 +6,7 @@ import re
 import shutil
 import tempfile
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -65,6 +65,12 @@ def require_writable(folder: Path) -> None:
             file.flush()
     except OSError as error:
         raise InputError(f"Cannot write in {folder}: {error.strerror}. Choose another folder.") from None
+
+
+def own_source(patterns: Iterable[str], *, without: str = "") -> bytes:
+    """Some files of this package, for telling whether a kept result came from the same code."""
+    paths = sorted(path for pattern in patterns for path in Path(__file__).parent.glob(pattern))
+    return b"".join(path.read_bytes() for path in paths if path.name != without)
 
 
 def as_cell(text: str) -> str:

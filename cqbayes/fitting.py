@@ -24,8 +24,9 @@ from cqbayes.model.specification import Model
 from cqbayes.progress import progress_display
 from cqbayes.records.record import Record
 from cqbayes.result import Fit
+from cqbayes.river.keeping import kept_of, rating_study
 from cqbayes.river.sample_lag import sample_lag
-from cqbayes.river.study import Study, rating_study
+from cqbayes.river.study import Study
 from cqbayes.storage import Contents
 from cqbayes.threads import meanwhile, one_blas_thread
 from cqbayes.warming import warming_up
@@ -100,10 +101,12 @@ def fit(
         verdict = judge(posterior, free, found.faults, found.moments_p, found.widening, quick=quick)
         if model.structure != asked.structure:
             verdict = replace(verdict, notes=(*verdict.notes, _REPLICATED))
-        result = Fit(
-            Contents(record, model, likelihood, quick, seed, verdict, _versions(), found.groups), study
-        )
         update("Cross-validating", 0)
+        rating = kept_of(study) if study else None
+        result = Fit(
+            Contents(record, model, likelihood, quick, seed, verdict, _versions(), found.groups, rating),
+            study,
+        )
         doubts = result.warnings
     for doubt in doubts:
         warnings.warn(doubt, FitWarning, stacklevel=2)

@@ -1,5 +1,6 @@
 """The files that stand for a fit in a folder."""
 
+from functools import cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -16,7 +17,8 @@ def result_files(fit: "Fit") -> dict[str, bytes]:
     from cqbayes.reporting.digest import digest, preparing
     from cqbayes.reporting.spreadsheet import as_csv, with_years
 
-    with preparing(fit):
+    daily = cache(fit.predict)
+    with preparing(fit, daily):
         from cqbayes.reporting.report import render
 
         report = render(fit)
@@ -25,7 +27,7 @@ def result_files(fit: "Fit") -> dict[str, bytes]:
         SUMMARY: as_csv(fit.summary()),
         REPORT: report,
         LOADS: "water_year,median,lower,upper\n",
-        DAILY: as_csv(fit.predict().assign(unit=fit.record.unit)),
+        DAILY: as_csv(daily().assign(unit=fit.record.unit)),
         TREND: "quantity,median,lower,upper\n",
         SIGNATURES: as_csv(found.signatures),
     }

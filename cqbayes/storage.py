@@ -32,6 +32,7 @@ class Contents:
     verdict: Verdict
     versions: dict[str, str]
     groups: dict[str, xr.Dataset]
+    rating: xr.Dataset | None = None  # as in river/keeping.py
 
 
 def to_bytes(fit: Contents) -> bytes:
@@ -63,7 +64,9 @@ def to_bytes(fit: Contents) -> bytes:
         },
     )
     attributes: dict[str, int | str] = {"cqbayes_format": FORMAT_VERSION, "cqbayes_fit": json.dumps(facts)}
-    return as_netcdf(attributes, {"record": series, **fit.groups})
+    return as_netcdf(
+        attributes, {"record": series, **fit.groups} | ({"rating": fit.rating} if fit.rating else {})
+    )
 
 
 def read(path: PathLike) -> Contents:
@@ -102,7 +105,7 @@ def _contents(tree: xr.DataTree) -> Contents:
     groups = {name: node.to_dataset().drop_encoding() for name, node in tree.children.items()}
     if missing := [name for name in _REQUIRED if name not in groups]:
         raise ValueError(f"it has no {missing[0]} group")
-    series = groups.pop("record")
+    series, rating = groups.pop("record"), groups.pop("rating", None)
     record = Record._restore(
         pd.Series(series["discharge"].to_numpy(), series["discharge_time"].to_numpy()),
         pd.Series(series["concentration"].to_numpy(), series["sample_time"].to_numpy()),
@@ -123,6 +126,7 @@ def _contents(tree: xr.DataTree) -> Contents:
         verdict,
         facts["versions"],
         groups,
+        rating,
     )
 
 

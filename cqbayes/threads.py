@@ -91,7 +91,7 @@ class once[T](cached_property[T]):
 
 @contextmanager
 def meanwhile(*jobs: Callable[[], object]) -> Iterator[None]:
-    """On a spare core, do ``jobs`` that fill the ``once`` properties which the block will want.
+    """On a spare core, do ``jobs`` that fill caches, such as ``once`` properties, while the block runs.
 
     They only save time. If one fails, the block meets the same error when it does that work itself.
     """
@@ -109,5 +109,6 @@ def meanwhile(*jobs: Callable[[], object]) -> Iterator[None]:
             if cores() > 1:
                 pool.submit(run)
             yield
-        finally:
+        except BaseException:
             abandoned.set()
+            raise

@@ -18,8 +18,8 @@ from cqbayes.model.estimation import prior_dataset
 from cqbayes.model.posterior import Posterior
 from cqbayes.model.specification import Model
 from cqbayes.records.record import Record
+from cqbayes.river.keeping import rating_study
 from cqbayes.river.periods import Grouping
-from cqbayes.river.study import rating_study
 from cqbayes.river.trend import Trends
 from cqbayes.theory.semiseparable import backward
 from cqbayes.threads import cores

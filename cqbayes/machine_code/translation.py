@@ -41,7 +41,7 @@ def as_python(graph: Any) -> Any:
 
     def convert(op: Any, node: Any, **options: Any) -> Any:
         types = tuple(variable.type for variable in (*node.inputs, *node.outputs))
-        if plain := _plain(op, types):
+        if plain := _plain(node):
             return known.setdefault(plain, numba_njit(plain))
         found, key = numba_funcify_and_cache_key(op, node=node, **options)
         return found if key is None else known.setdefault((key, types), found)
@@ -50,10 +50,12 @@ def as_python(graph: Any) -> Any:
         return fgraph_to_python(graph, convert, type_conversion_fn=numba_typify, ofg_memo={})
 
 
-def _plain(op: Any, types: tuple[Any, ...]) -> Any:
+def _plain(node: Any) -> Any:
     """In place of PyTensor's own, which serve every layout and word their errors, and are slow to compile."""
-    if type(op) is Dot and all(found.dtype == "float64" for found in types):
-        return _product
+    op = node.op
+    if type(op) is Dot and all(matrix.dtype == "float64" for matrix in node.inputs):
+        before = node.inputs[0].owner
+        return _transposed_product if before and getattr(before.op, "is_transpose", False) else _product
     if type(op) is Split and (op.axis, op.len_splits) == (0, 2):
         return _split
     return _same if type(op) is SpecifyShape else None
@@ -61,6 +63,11 @@ def _plain(op: Any, types: tuple[Any, ...]) -> Any:
 
 def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(left) @ np.ascontiguousarray(right)
+
+
+def _transposed_product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Where ``left`` is a transpose, which is slow to copy by rows."""
+    return np.asfortranarray(left) @ np.ascontiguousarray(right)
 
 
 def _split(x: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

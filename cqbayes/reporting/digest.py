@@ -1,5 +1,6 @@
 """A fit's answers about its river, found once for the terminal, the report and the files."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
@@ -49,9 +50,9 @@ def digest(fit: Subject) -> Digest:
         return _KEPT[fit]
 
 
-def preparing(fit: Subject) -> AbstractContextManager[None]:
+def preparing(fit: Subject, *more: Callable[[], object]) -> AbstractContextManager[None]:
     """Find the report's numbers on a spare core, while the block loads Matplotlib and draws."""
-    return meanwhile(lambda: fit.workings, lambda: digest(fit))
+    return meanwhile(lambda: fit.workings, lambda: digest(fit), *more)
 
 
 def ends(trend: pd.DataFrame) -> tuple[int, int]:

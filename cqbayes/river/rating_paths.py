@@ -43,6 +43,7 @@ class Drawn(NamedTuple):
 class RatingPaths:
     site: Site
     priors: Mapping[str, Prior]
+    sizes: tuple[np.ndarray, np.ndarray] | None = None  # their mode and root, if those are known already
 
     @cached_property
     def _grid(self) -> tuple[Hydrograph, np.ndarray]:
@@ -68,7 +69,7 @@ class RatingPaths:
 
     @once
     def fit(self) -> RatingFit:
-        return RatingFit.of(self._rating)
+        return RatingFit(self._rating, *self.sizes) if self.sizes else RatingFit.of(self._rating)
 
     def each_batch[T](
         self, count: int, seed: np.random.SeedSequence, terms: np.ndarray, work: Callable[[Drawn], T]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 KNOTS = {"lowest_tail": -3.0, "low_tail": -1.5, "high_tail": 1.5, "highest_tail": 3.0}  # in sds of ln C
 _GRID = np.concatenate([[-1000.0], np.linspace(-4, 4, 81), [1000.0]])  # g is straight beyond the knots
@@ -24,7 +23,9 @@ _GRID_SHARES = _shares(_GRID)
 
 
 def _integral(values: np.ndarray) -> np.ndarray:
-    total = cumulative_trapezoid(values, _GRID, axis=0, initial=0)
+    """By the trapezoid rule, from zero, along the first axis."""
+    steps = ((values[1:] + values[:-1]).T * np.diff(_GRID) / 2).T
+    total = np.cumulative_sum(steps, axis=0, include_initial=True)
     return total - total[_GRID.size // 2]
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from cqbayes.arguments import stream
 from cqbayes.errors import InputError
-from cqbayes.model.specification import Model
 from cqbayes.river import judgements
 from cqbayes.river.judgements import Judgement
 from cqbayes.river.lag import NO_LINK, Lag, river_lag
@@ -18,7 +17,6 @@ from cqbayes.river.rating_paths import RatingPaths
 from cqbayes.river.sample_lag import SampleLag, sample_lag
 from cqbayes.river.trend import Trends
 from cqbayes.river.validation import LEVEL, cross_validate
-from cqbayes.theory.site import Site
 from cqbayes.threads import once
 
 
@@ -29,6 +27,7 @@ class Study:
     unit: str
     can_follow_flow: bool = True  # False if the source's model cannot describe this river's link to flow
     unbounded_error: bool = False
+    validated: pd.DataFrame | None = None  # the cross-validation, if it is known already
     _latest: dict[tuple[int, int], Paths] = field(default_factory=dict)
 
     def paths(self, count: int = PATHS, seed: int | None = None) -> Paths:
@@ -47,6 +46,8 @@ class Study:
 
     @once
     def validation(self) -> pd.DataFrame:
+        if self.validated is not None:
+            return self.validated
         return cross_validate(self.source, np.random.default_rng(stream(self.seed, "validation")))
 
     @once
@@ -78,8 +79,3 @@ class Study:
     def _lag(self, paths: Paths) -> Lag:
         # Any finite record has some covariance with flow, so the samples must show one beyond chance.
         return river_lag(paths) if self.can_follow_flow and self._free_lag.direction != "none" else NO_LINK
-
-
-def rating_study(site: Site, model: Model, seed: int, unit: str) -> Study:
-    """That of the rating model, which needs nothing from the process."""
-    return Study(RatingPaths(site, model.priors), seed, unit, unbounded_error=model._unbounded_error)

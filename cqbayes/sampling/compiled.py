@@ -11,13 +11,12 @@ import threading
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cqbayes.errors import InputError
-from cqbayes.files import write_together
+from cqbayes.files import own_source, write_together
 from cqbayes.machine_code import kernels, sealing
 from cqbayes.sampling.packing import arguments
 
@@ -126,9 +125,5 @@ def _short(text: str) -> str:
 @cache
 def _code() -> bytes:
     """All that machine code depends on besides its model and processor."""
-    package = Path(__file__).parents[1]
-    sources = sorted(
-        path for pattern in _SOURCES for path in package.glob(pattern) if path.name != _NOT_IN_GRAPHS
-    )
     versions = sys.version, *map(version, _LIBRARIES)
-    return hashlib.sha256(b"".join([repr(versions).encode(), *map(Path.read_bytes, sources)])).digest()
+    return hashlib.sha256(repr(versions).encode() + own_source(_SOURCES, without=_NOT_IN_GRAPHS)).digest()

@@ -1,0 +1,47 @@
+"""What a saved fit keeps of its rating model, so that opening it does not fit and cross-validate that again.
+
+It is only a short cut. Code other than that which found it does the work anew, from the record.
+"""
+
+import hashlib
+from functools import cache
+
+import pandas as pd
+import xarray as xr
+
+from cqbayes.files import own_source
+from cqbayes.model.specification import Model
+from cqbayes.river.rating_paths import RatingPaths
+from cqbayes.river.study import Study
+from cqbayes.theory.site import Site
+
+_SOURCES = ("arguments.py", "records/*.py", "components/*.py", "theory/*.py", "river/*.py")
+
+
+@cache
+def _code() -> str:
+    return hashlib.sha256(own_source(_SOURCES)).hexdigest()
+
+
+def kept_of(study: Study) -> xr.Dataset:
+    assert isinstance(study.source, RatingPaths)
+    fit, table = study.source.fit, study.validation
+    arrays = {
+        "mode": ("size", fit.mode),
+        "root": (("size", "direction"), fit.root),
+        "validation": (("held_out", "measure"), table.to_numpy(float)),
+    }
+    labels = {"size": fit.rating.names, "held_out": list(table.index), "measure": list(table.columns)}
+    return xr.Dataset(arrays, labels, {"code": _code()})
+
+
+def rating_study(site: Site, model: Model, seed: int, unit: str, kept: xr.Dataset | None = None) -> Study:
+    """That of the rating model, which needs nothing from the process."""
+    sizes, validation = None, None
+    if kept is not None and kept.attrs.get("code") == _code():
+        sizes, table = (kept["mode"].to_numpy(), kept["root"].to_numpy()), kept["validation"]
+        rows, columns = (table[name].to_numpy().tolist() for name in table.dims)
+        validation = pd.DataFrame(table.to_numpy(), pd.Index(rows, name="held out"), columns)
+        validation = validation.astype({"samples": int})
+    source = RatingPaths(site, model.priors, sizes)
+    return Study(source, seed, unit, unbounded_error=model._unbounded_error, validated=validation)
