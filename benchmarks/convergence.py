@@ -16,7 +16,7 @@ import study
 import cqbayes as cq
 from cqbayes.sampling.density import Density
 
-THINNED = ["rock_creek_tp:28", "grand_tss:28", "cuyahoga_chloride:28", "raisin_no3:28"]
+EVERY = (7, 28)  # days between the samples that are kept of a dense record
 PATHS = 40
 
 
@@ -61,10 +61,13 @@ def one_record(record: str, seed: int) -> dict:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("records", nargs="*", help="by default all of rivers/ and four of dense/")
+    parser.add_argument("records", nargs="*", help="by default all of rivers/, and dense/ weekly and monthly")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
-    names = args.records or [*THINNED, *sorted(p.name for p in study.rivers().iterdir() if p.is_dir())]
+    rivers, dense = (
+        sorted(p.name for p in (study.data() / kind).iterdir() if p.is_dir()) for kind in ("rivers", "dense")
+    )
+    names = args.records or [*rivers, *(f"{name}:{days}" for name in dense for days in EVERY)]
     table = study.run("convergence", ({"record": name, "seed": args.seed} for name in names), one_record)
     print(table.drop(columns="seed").round(3).to_string(index=False))
 

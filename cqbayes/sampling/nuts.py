@@ -17,8 +17,12 @@ from cqbayes.sampling.density import Progress
 from cqbayes.threads import cores, in_parallel
 
 LONGEST = 8  # times the draws that were asked for
-_WARM_UP, _PILOT, _RETUNE = 60, 60, 35  # draws in each chain
-_ACCEPTANCE = (0.85, 0.95, 0.99, 0.998)  # each is tried when the one before diverges
+_WARM_UP, _PILOT, _RETUNE = 30, 45, 25  # draws in each chain
+_ACCEPTANCE = (0.8, 0.95, 0.99, 0.998)  # each is tried when the one before diverges
+# A draw takes at most 2^depth − 1 steps. Seven cross a posterior that is close to normal, and NUTS would
+# often take 15 there only to see that it has turned. Such a posterior gets one leg with that limit.
+_SHALLOW, _PILOT_DEPTH, _DEEP = 3, 4, 7
+_NEARLY_NORMAL = 11  # the pilot's mean number of steps: nearer to 7 than to 15
 _STATISTICS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp")
 
 
@@ -47,15 +51,17 @@ def sample(
     starts[[not np.isfinite(density(start)[0]) for start in starts]] = mode.x
     caution, more, kept = int(cheap), draws, None
 
-    def leg(stage: str, shape: Mode, starts: np.ndarray, tune: int, count: int) -> Chains:
-        settings = {"tune": tune, "draws": count, "target_accept": _ACCEPTANCE[caution], "maxdepth": 7}
+    def leg(stage: str, shape: Mode, starts: np.ndarray, tune: int, count: int, depth: int) -> Chains:
+        settings = {"tune": tune, "draws": count, "target_accept": _ACCEPTANCE[caution], "maxdepth": depth}
         return _run(density, shape, starts, rng, lambda done: progress(stage, done), settings)
 
-    latest = leg("Warming up", mode, starts, _WARM_UP, _PILOT)
+    latest = leg("Warming up", mode, starts, _WARM_UP, _PILOT, _PILOT_DEPTH)
+    depth = _SHALLOW if latest.stats["n_steps"].mean() < _NEARLY_NORMAL else _DEEP
     while True:
         shape = _shape(density, (kept or latest).points, mode)
-        latest = leg("Sampling further" if kept else "Sampling", shape, latest.points[:, -1], _RETUNE, more)
-        kept = _joined(kept, latest) if kept else latest
+        stage = "Sampling further" if kept else "Sampling"
+        latest = leg(stage, shape, latest.points[:, -1], _RETUNE, more, depth)
+        kept, depth = _joined(kept, latest) if kept else latest, _DEEP
         rough = float(kept.stats["diverging"].mean()) > (0 if cheap else MAX_DIVERGENT)
         if rough and caution + 1 < len(_ACCEPTANCE):
             caution, more, kept = caution + 1, kept.points.shape[1], None
