@@ -153,7 +153,7 @@ def prior_predictive(
 def _beside(study: Study | None) -> Iterator[None]:
     """Work on the rating model while the block fits the process."""
     with ExitStack() as stack:
-        stack.enter_context(one_blas_thread)
+        stack.enter_context(one_blas_thread())
         if study:
             warm = stack.enter_context(warming_up())
             stack.enter_context(meanwhile(warm, lambda: study.verdicts))

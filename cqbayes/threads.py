@@ -4,14 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import (
-    AbstractContextManager,
-    ContextDecorator,
-    ExitStack,
-    contextmanager,
-    nullcontext,
-    suppress,
-)
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache, cached_property
 from typing import Any
@@ -28,29 +21,15 @@ _GUARD = threading.Lock()
 _libraries = cache(ThreadpoolController)  # finding them takes milliseconds
 
 
-class _OneBlasThread(ContextDecorator):
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
     """The matrices are small, and BLAS rounds differently on several threads.
 
-    The limit is the whole process's, so it lasts until the last thread that asked for it has left.
+    Some libraries keep a limit for each thread, and others one for the process. So a thread that starts
+    others holds the limit until they end, and each of those sets it too.
     """
-
-    def __init__(self) -> None:
-        self._users, self._limit = 0, ExitStack()
-
-    def __enter__(self) -> None:
-        with lock_of(self, "count"):
-            if not self._users:
-                self._limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with lock_of(self, "count"):
-            self._users -= 1
-            if not self._users:
-                self._limit.close()
-
-
-one_blas_thread = _OneBlasThread()
+    with _libraries().limit(limits=1, user_api="blas"):
+        yield
 
 
 def cores() -> int:
@@ -59,20 +38,28 @@ def cores() -> int:
 
 
 def in_parallel[T, R](work: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> Iterator[R]:
-    """As ``map``, in order. It runs only a few items ahead, which bounds the memory and lets Ctrl-C in."""
-    threads, work = threads or min(cores(), _MOST_THREADS), one_blas_thread(work)
+    """As ``map``, in order. It runs only a few items ahead, which bounds the memory and lets Ctrl-C in.
+
+    Call it under ``one_blas_thread``.
+    """
+    threads = threads or min(cores(), _MOST_THREADS)
+    if threads == 1:
+        yield from map(work, _while_wanted(items))
+        return
     started: deque[Future[R]] = deque()
-    with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as pool:
-        for item in items:
-            if _ABANDONED.get().is_set():
-                raise CancelledError
-            if pool is None:
-                yield work(item)
-                continue
-            started.append(pool.submit(work, item))
+    with ThreadPoolExecutor(threads) as pool:
+        for item in _while_wanted(items):
+            started.append(pool.submit(one_blas_thread()(work), item))
             if len(started) > threads:
                 yield started.popleft().result()
         yield from (future.result() for future in started)
+
+
+def _while_wanted[T](items: Iterable[T]) -> Iterator[T]:
+    for item in items:
+        if _ABANDONED.get().is_set():
+            raise CancelledError
+        yield item
 
 
 def lock_of(owner: object, purpose: object) -> AbstractContextManager[Any]:
@@ -97,6 +84,7 @@ def meanwhile(*jobs: Callable[[], object]) -> Iterator[None]:
     """
     abandoned = threading.Event()
 
+    @one_blas_thread()
     def run() -> None:
         _ABANDONED.set(abandoned)
         for job in jobs:
@@ -104,7 +92,7 @@ def meanwhile(*jobs: Callable[[], object]) -> Iterator[None]:
                 if not abandoned.is_set():
                     job()
 
-    with one_blas_thread, ThreadPoolExecutor(1) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(1) as pool:
         try:
             if cores() > 1:
                 pool.submit(run)

@@ -1,10 +1,14 @@
 """The river model. These tests share one compiled model."""
 
+import subprocess
+import sys
+from dataclasses import replace
 from functools import partial
 
 import arviz as az
 import matplotlib
 import matplotlib.pyplot as plt
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +17,8 @@ from records import following_flow, synthetic, with_samples
 import cqbayes as cq
 from cqbayes.model.conditional_likelihood import CONDITIONAL, likelihood_data
 from cqbayes.model.target import density_of, starting_points
+from cqbayes.outputs import result_files
+from cqbayes.river.rating import Rating
 from cqbayes.sampling.graphs import INTERPRETED
 from cqbayes.theory.site import Site
 
@@ -142,3 +148,37 @@ def test_a_heavily_censored_real_river_gets_no_lag(shared):
     fit = quick(cq.read_record(folder / "discharge.csv", folder / "samples.csv"))
     assert "no clear link" in fit.warnings[0]
     assert np.isfinite(fit.summary().drop(["lag", "peak_lag"])["upper"]).all()
+
+
+def test_the_results_do_not_depend_on_the_cores(censored, monkeypatch):
+    found = []
+    for cores in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", cores)
+        found.append(result_files(quick(censored)))
+    assert [name for name in found[0] if found[0][name] != found[1][name]] == []
+
+
+def test_a_saved_fit_has_the_same_answers_without_fitting_again(default_fit, tmp_path, monkeypatch):
+    default_fit.save(tmp_path / "fit.nc")
+    monkeypatch.setattr(Rating, "loss", None)
+    saved = cq.load(tmp_path / "fit.nc")
+    assert saved.verdicts == default_fit.verdicts and "rating" not in saved._fitted.groups
+    for answer in ("validation", "loads", "trend", "predict"):
+        pd.testing.assert_frame_equal(*(getattr(f, answer)() for f in (saved, default_fit)), check_exact=True)
+
+
+def test_what_other_code_kept_of_the_rating_model_is_found_anew(default_fit):
+    kept = default_fit._fitted.rating
+    same, other = (
+        cq.Fit(replace(default_fit._fitted, rating=(0 * kept).assign_attrs(code=code)))
+        for code in (kept.attrs["code"], "another version's")
+    )
+    assert other.loads().equals(default_fit.loads()) and not same.loads().equals(default_fit.loads())
+    assert other.validation().equals(default_fit.validation())
+
+
+def test_warming_up_runs_the_kernels_of_a_fit():
+    kernels = "river.fading._add_times", "river.normalisation._means", "simulation.samples._advance"
+    ran = ", ".join(f"len(cqbayes.{name}.signatures)" for name in kernels)
+    code = f"import cqbayes.warming; cqbayes.warming.run_kernels(); print(min({ran}))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"

@@ -11,7 +11,7 @@ from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.samples import lognormal_noise, replicate
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
-from cqbayes.threads import in_parallel
+from cqbayes.threads import in_parallel, one_blas_thread
 
 
 def observed_data(site: Site) -> xr.Dataset:
@@ -28,6 +28,7 @@ def by_sample(posterior: Posterior, values: np.ndarray) -> xr.Dataset:
     return xr.Dataset(variables, {**coords, **observed_data(posterior.site).coords})
 
 
+@one_blas_thread()
 def replicated_samples(posterior: Posterior, per_chain: int, seed: np.random.SeedSequence) -> xr.Dataset:
     """One simulated record for evenly spaced draws. As in the real one, non-detects stand at their limits."""
     site, (chains, length) = posterior.site, posterior.dataset["a"].shape

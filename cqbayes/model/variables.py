@@ -89,4 +89,4 @@ def custom_variable(name: str, prior: Custom) -> Value:
         size not in (None, wanted) for size, wanted in zip(found, shape, strict=True)
     ):
         raise InputError(f"The prior of {name} has shape {found}, and it needs {shape}.")
-    return variable.astype("float64")
+    return (pt.specify_shape(variable, shape) if None in found else variable).astype("float64")

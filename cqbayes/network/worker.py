@@ -86,7 +86,7 @@ def _fit(record: "Record", job: Job) -> Delivery:
     from cqbayes.threads import one_blas_thread
 
     settings = job.settings
-    with one_blas_thread, warnings.catch_warnings():
+    with one_blas_thread(), warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)  # they go back in the outcome
         result = fit(
             record,

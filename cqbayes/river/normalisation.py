@@ -35,7 +35,7 @@ class Normaliser:
     count: int
     seed: np.random.SeedSequence
 
-    @one_blas_thread
+    @one_blas_thread()
     def values(self, years: list[int], spans: list[Span]) -> np.ndarray:
         """(paths, years, quantities): each year's relation on the hydrographs of its span of years.
 

@@ -48,7 +48,7 @@ class Paths:
     def site(self) -> Site:
         return self.source.site
 
-    @one_blas_thread
+    @one_blas_thread()
     def measure(self, statistic: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """A statistic of every path. It takes and gives arrays with the paths on their first axis."""
         out = None

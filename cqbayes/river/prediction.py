@@ -52,7 +52,7 @@ def pooled(laws: Iterable[Law], ci_prob: float) -> pd.DataFrame:
     return pd.DataFrame({"median": np.exp(middle), "mean": average, "lower": lower, "upper": upper})
 
 
-@one_blas_thread
+@one_blas_thread()
 def predict(source: Source, days: np.ndarray, ci_prob: float) -> pd.DataFrame:
     known = np.isfinite(source.site.hydrograph.at(days))
     distinct, place = np.unique(days[known], return_inverse=True)

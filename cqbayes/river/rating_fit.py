@@ -29,7 +29,7 @@ class RatingFit:
     _members: dict[int, Solution] = field(default_factory=dict)
 
     @classmethod
-    @one_blas_thread
+    @one_blas_thread()
     def of(cls, rating: Rating) -> Self:
         few = _thinned(rating)
         mode, stand_ins = _climb(few, _TOLERANCE)
@@ -44,7 +44,7 @@ class RatingFit:
     def _stand_ins(self) -> StandIns:
         return _from_scratch(self.rating, self.mode)
 
-    @one_blas_thread
+    @one_blas_thread()
     def member(self, index: int) -> Solution:
         """The model at one of ``MEMBERS`` draws of the sizes.
 

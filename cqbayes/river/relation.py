@@ -19,7 +19,7 @@ def over_the_record(paths: Paths, ci_prob: float) -> pd.DataFrame:
     return _table(flows, paths.measure(lambda c: np.log(c[:, cells]) @ smoother), ci_prob)
 
 
-@one_blas_thread
+@one_blas_thread()
 def in_one_year(paths: Paths, normaliser: Normaliser, year: int, ci_prob: float) -> pd.DataFrame:
     """With the trend held at the year, on all years' hydrographs."""
     source = normaliser.source

@@ -15,7 +15,7 @@ _RESAMPLES = 1000
 LEVEL = 0.9  # of the intervals that are checked, and of those of the checks
 
 
-@one_blas_thread
+@one_blas_thread()
 def cross_validate(source: Source, rng: np.random.Generator) -> pd.DataFrame:
     site = source.site
     size, flow, observed = site.days.size, site.hydrograph.at(site.days), site.samples.to_numpy()

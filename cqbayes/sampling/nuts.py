@@ -14,7 +14,7 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from cqbayes.sampling.approximation import LogDensity, Mode
 from cqbayes.sampling.chains import CHAINS, MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults
 from cqbayes.sampling.density import Progress
-from cqbayes.threads import cores, in_parallel
+from cqbayes.threads import cores, in_parallel, one_blas_thread
 
 LONGEST = 8  # times the draws that were asked for
 _WARM_UP, _PILOT, _RETUNE = 30, 45, 25  # draws in each chain
@@ -31,6 +31,7 @@ class Chains(NamedTuple):
     stats: xr.Dataset
 
 
+@one_blas_thread()
 def sample(
     density: LogDensity,
     mode: Mode,

@@ -8,7 +8,7 @@ import numpy as np
 from cqbayes.arguments import whole_number
 from cqbayes.errors import InputError
 from cqbayes.theory.arrays import is_symbolic
-from cqbayes.threads import cores, in_parallel
+from cqbayes.threads import cores, in_parallel, one_blas_thread
 
 type Seed = int | np.random.SeedSequence | np.random.Generator | None
 
@@ -40,6 +40,7 @@ def child_seed(root: np.random.SeedSequence, index: int) -> np.random.SeedSequen
     return np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, index))
 
 
+@one_blas_thread()
 def for_each_path(
     work: Callable[[int, np.random.Generator], None], paths: int, seed: Seed, first: int, threads: int | None
 ) -> None:

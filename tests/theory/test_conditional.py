@@ -11,7 +11,7 @@ from cqbayes.diagnostics.assumptions import assumptions
 from cqbayes.simulation.concentration import memory_paths
 from cqbayes.simulation.samples import replicate
 from cqbayes.theory.conditional import components, exact_filter
-from cqbayes.theory.filter_table import tabulate
+from cqbayes.theory.filter_table import blend, tabulate, unblend
 from cqbayes.theory.parameters import process
 from cqbayes.theory.site import Site
 
@@ -111,4 +111,15 @@ def test_a_detected_sample_never_gets_a_limit_above_its_value():
     site = Site.of(cq.Record(pd.Series(np.arange(1.0, 25), days), values, censored=values.isin([0.5, 0.1])))
     np.testing.assert_allclose(
         site.limits[[0, 1, 2, 8, 9, 10]] * site.season.level, [0.5, 0.5, 0.1, 0.1, 0, 0.1]
+    )
+
+
+@given(st.integers(0, 10**6), st.integers(1, 14))
+def test_blending_is_a_product_whichever_weights_are_zero(seed, count):
+    rng = np.random.default_rng(seed)
+    weights, cotangent = rng.normal(size=count) * (rng.random(count) < 0.6), rng.normal(size=19)
+    rows = rng.random((count, 19), np.float32)
+    np.testing.assert_allclose(blend(weights, rows), weights @ rows, atol=1e-12)
+    np.testing.assert_allclose(
+        unblend(weights, rows, cotangent), rows @ cotangent * (weights != 0), atol=1e-12
     )
