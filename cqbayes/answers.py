@@ -463,10 +463,11 @@ class Answers:
 
     @once
     def _study(self) -> Study:
+        if self._begun:
+            return self._begun
         if self.model.structure["correction"]:
-            kept = self._fitted.rating
-            return self._begun or rating_study(
-                self._site, self.model, self.random_seed, self.record.unit, kept
+            return rating_study(
+                self._site, self.model, self.random_seed, self.record.unit, self._fitted.rating
             )
         source, linked = ProcessPaths(self._posterior), self._fitted.verdict.has_lag
         return Study(source, self.random_seed, self.record.unit, linked, self.model._unbounded_error)

@@ -102,11 +102,8 @@ def fit(
         if model.structure != asked.structure:
             verdict = replace(verdict, notes=(*verdict.notes, _REPLICATED))
         update("Cross-validating", 0)
-        rating = kept_of(study) if study else None
-        result = Fit(
-            Contents(record, model, likelihood, quick, seed, verdict, _versions(), found.groups, rating),
-            study,
-        )
+        contents = Contents(record, model, likelihood, quick, seed, verdict, _versions(), found.groups)
+        result = Fit(replace(contents, rating=kept_of(study)), study) if study else Fit(contents)
         doubts = result.warnings
     for doubt in doubts:
         warnings.warn(doubt, FitWarning, stacklevel=2)

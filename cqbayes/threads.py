@@ -1,6 +1,7 @@
 """Threads. Work is cut into the same pieces on any number of cores, so a seed gives one result."""
 
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -92,7 +93,7 @@ def meanwhile(*jobs: Callable[[], object]) -> Iterator[None]:
                 if not abandoned.is_set():
                     job()
 
-    with one_blas_thread(), ThreadPoolExecutor(1) as pool:
+    with _warnings_still_shown(), one_blas_thread(), ThreadPoolExecutor(1) as pool:
         try:
             if cores() > 1:
                 pool.submit(run)
@@ -100,3 +101,12 @@ def meanwhile(*jobs: Callable[[], object]) -> Iterator[None]:
         except BaseException:
             abandoned.set()
             raise
+
+
+@contextmanager
+def _warnings_still_shown() -> Iterator[None]:
+    """Libraries divert warnings for a moment, and two threads that overlap in that can leave them diverted."""
+    with warnings.catch_warnings():
+        yield
+        filters = list(warnings.filters)  # those that imports have added must stay
+    warnings.filters[:] = filters  # type: ignore[index]

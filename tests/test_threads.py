@@ -1,4 +1,5 @@
 import threading
+import warnings
 from concurrent.futures import CancelledError
 from itertools import count
 
@@ -72,3 +73,11 @@ def test_a_failed_job_hinders_nothing_and_a_failed_block_stops_the_jobs():
         assert begun.wait(PATIENCE)
         raise KeyboardInterrupt
     assert seen == ["stopped"]
+
+
+def test_warnings_are_still_shown_after_two_threads_have_diverted_them():
+    first, second = (warnings.catch_warnings(record=True) for _ in range(2))
+    with pytest.warns(UserWarning, match="shown"):
+        with meanwhile():
+            first.__enter__(), second.__enter__(), first.__exit__(), second.__exit__()
+        warnings.warn("shown", stacklevel=1)

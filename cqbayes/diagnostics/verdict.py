@@ -6,10 +6,10 @@ import numpy as np
 
 from cqbayes.model.misfit import MISFIT_LEVEL
 from cqbayes.model.posterior import Posterior
+from cqbayes.river.judgements import FEW_SAMPLES
 from cqbayes.river.sample_lag import SampleLag
 
 _SURE = 0.975
-_FEW_SAMPLES = 40
 _QUICK_RESPONSE = 2.0  # the mean decay rate, per time step
 
 
@@ -49,7 +49,7 @@ def judge(
     if not problem:
         doubts, notes = _about_the_lag(posterior, free)
         warnings, notes = (warnings, doubts + notes) if separate else (warnings + doubts, notes)
-    if (size := posterior.site.days.size) < _FEW_SAMPLES:
+    if (size := posterior.site.days.size) < FEW_SAMPLES:
         notes.append(
             f"With only {size} samples the priors count for much, and whatever the samples happened to miss "
             "is missing from the intervals too."

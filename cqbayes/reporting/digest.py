@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from importlib import import_module
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -52,6 +53,7 @@ def digest(fit: Subject) -> Digest:
 
 def preparing(fit: Subject, *more: Callable[[], object]) -> AbstractContextManager[None]:
     """Find the report's numbers on a spare core, while the block loads Matplotlib and draws."""
+    import_module("scipy.signal")  # for the floods. Two threads that import one package can break it
     return meanwhile(lambda: fit.workings, lambda: digest(fit), *more)
 
 

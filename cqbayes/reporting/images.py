@@ -39,9 +39,9 @@ class Image(NamedTuple):
 def image(size: Size, draw: Callable[..., Any], *arguments: Any, **options: Any) -> Image:
     """``draw(*arguments, ax=..., **options)`` as a PNG that the user's own settings do not affect."""
     width, height, left, bottom, right, top = _LAYOUTS[size]
-    with _LOCK, matplotlib.style.context(["default", {"font.size": 9.5}]), warnings.catch_warnings():
+    with _LOCK, matplotlib.style.context(["default", {"font.size": 9.5}]):
         # A unit in a script that the font lacks is still legible in the text around the figure.
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        warnings.filterwarnings("ignore", "Glyph .* missing from font", module=__name__)
         figure = Figure((width, height), _DPI)
         box = left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height
         ax = draw(*arguments, ax=figure.add_axes(box), **options)

@@ -153,7 +153,7 @@ class Conditions:
         clock, *rest = (np.column_stack([values[cells] for values in columns]) for columns in sets)
         return NoiseTerms._make([np.diff(clock, axis=0, prepend=clock[:1]), *rest, np.array(paces, float)])
 
-    def held_at(self, dates: np.ndarray, cells: np.ndarray) -> "Held":
+    def held_at(self, dates: np.ndarray, cells: np.ndarray) -> Held:
         """The surface at ``cells``, with the trend held at each of ``dates``, which are cells too."""
         slow = {index: family for index, family in enumerate(self.families.values()) if family.slow}
         terms, lefts = self.terms[cells], []

@@ -16,7 +16,7 @@ type Level = Literal["checked", "caution", "doubtful", "unavailable"]
 _BIAS = 10.0, 20.0  # percent of the load
 _COVERAGE = 85.0, 78.0  # percent, for intervals that should hold 90
 _UNSAMPLED = 0.1, 0.25  # the share of the load that passed where the samples do not reach
-_FEW_SAMPLES = 40
+FEW_SAMPLES = 40  # with fewer the priors count for much, and a check says little
 
 UNBOUNDED_ERROR = (
     "This fit was saved with an earlier model, whose scatter grows with flow without bound. Loads that were "
@@ -64,7 +64,7 @@ def _reach_fault(share: float) -> int:
 
 def of_predictions(table: pd.DataFrame, *, refitted: bool) -> Judgement:
     every, high = table.loc["all flows"], table.loc["high flow"]
-    fault, few = _coverage_fault(table), every["samples"] < _FEW_SAMPLES
+    fault, few = _coverage_fault(table), every["samples"] < FEW_SAMPLES
     text = [
         *["The intervals of predictions are too narrow."] * bool(fault),
         f"With blocks of samples held out in {FOLDS} turns, {LEVEL:.0%} intervals held "
@@ -98,7 +98,7 @@ def of_loads(table: pd.DataFrame, shares: Unsampled, unit: str, *, unbounded: bo
         *["That check is too rough to rule out a large bias."] * bool(unsure),
         f"{shares.flows:.0%} of the load passed at flows above any sampled, where no check reaches.",
     ]
-    few = every["samples"] < _FEW_SAMPLES
+    few = every["samples"] < FEW_SAMPLES
     return Judgement(
         _worst(fault, narrow, floods, seasons, min(years, 1), 2 * unbounded, int(unsure or few)),
         " ".join(text),

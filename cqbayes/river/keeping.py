@@ -9,6 +9,7 @@ from functools import cache
 import pandas as pd
 import xarray as xr
 
+from cqbayes._version import __version__
 from cqbayes.files import own_source
 from cqbayes.model.specification import Model
 from cqbayes.river.rating_paths import RatingPaths
@@ -20,7 +21,7 @@ _SOURCES = ("arguments.py", "records/*.py", "components/*.py", "theory/*.py", "r
 
 @cache
 def _code() -> str:
-    return hashlib.sha256(own_source(_SOURCES)).hexdigest()
+    return hashlib.sha256(__version__.encode() + own_source(_SOURCES)).hexdigest()
 
 
 def kept_of(study: Study) -> xr.Dataset:

@@ -6,6 +6,7 @@ averaged out. Each calendar month is averaged apart, so that gaps and part years
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -51,13 +52,9 @@ class Normaliser:
             sds, table = drawn.member.sizes.noise_sds(noise_terms), np.exp(drawn.member.scale.logs(_SCORES))
             sd = np.sqrt(sds**2 @ np.ones(sds.shape[1]))
             found = np.empty((len(drawn.surfaces), len(years), len(QUANTITIES)))
-            for span, own in sharing.items():
-                for row, (coefficients, surface) in enumerate(
-                    zip(drawn.coefficients, drawn.surfaces, strict=True)
-                ):
-                    found[row, own] = (
-                        _means(held.trend(coefficients, own), surface, sd, table) @ weights(span).T
-                    )
+            for (span, own), row in product(sharing.items(), range(len(found))):
+                trend = held.trend(drawn.coefficients[row], own)
+                found[row, own] = _means(trend, drawn.surfaces[row], sd, table) @ weights(span).T
             return found
 
         out = np.empty((self.count, len(years), len(QUANTITIES)))
