@@ -105,7 +105,7 @@ def meanwhile(*jobs: Callable[[], object]) -> Iterator[None]:
 
 @contextmanager
 def _warnings_still_shown() -> Iterator[None]:
-    """Libraries divert warnings for a moment, and two threads that overlap in that can leave them diverted."""
+    """Libraries divert warnings for a moment, and two threads that overlap in that can leave them so."""
     with warnings.catch_warnings():
         yield
         filters = list(warnings.filters)  # those that imports have added must stay

@@ -10,6 +10,7 @@ from cqbayes.discharge.recession import recession_draws
 from cqbayes.errors import InputError
 from cqbayes.model import conditional_likelihood, stationary_likelihood
 from cqbayes.model.prior_draws import draw_priors
+from cqbayes.model.ridges import ridges
 from cqbayes.model.specification import Model
 from cqbayes.model.target import Target
 from cqbayes.model.traces import chains_of
@@ -58,7 +59,9 @@ def estimate(
     elif not quick:
         from cqbayes.sampling import nuts
 
-        found, faults = nuts.sample(density, mode, groups, draws, rng, progress, cheap=stationary)
+        found, faults = nuts.sample(
+            density, mode, groups, draws, rng, progress, cheap=stationary, ridges=ridges(density.sizes)
+        )
     elif density.size <= _FEW_PARAMETERS and (stationary or site.days.size <= _FEW_SAMPLES):
         weighted = resampled(density, mode, CHAINS * draws, rng)
         found, faults = groups(weighted.points.reshape(CHAINS, draws, -1)), weighted.faults

@@ -1,7 +1,7 @@
 """NUTS, run in legs until the chains have converged. It serves any log density with a gradient."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -14,7 +14,9 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from cqbayes.sampling.approximation import LogDensity, Mode
 from cqbayes.sampling.chains import CHAINS, MAX_DIVERGENT, MIN_ESS, diagnostics, sampling_faults
 from cqbayes.sampling.density import Progress
-from cqbayes.threads import cores, in_parallel, one_blas_thread
+from cqbayes.sampling.shape import Shape, learn_shape
+from cqbayes.sampling.straightening import Ridge, Straightening
+from cqbayes.threads import cores, one_blas_thread
 
 LONGEST = 8  # times the draws that were asked for
 _WARM_UP, _PILOT, _RETUNE = 30, 45, 25  # draws in each chain
@@ -41,25 +43,27 @@ def sample(
     progress: Progress,
     *,
     cheap: bool = False,
+    ridges: Sequence[Sequence[Ridge]] = (),
 ) -> tuple[dict[str, xr.Dataset], list[str]]:
     """The groups of at least ``draws`` in each chain, and any faults. ``describe`` makes groups of points,
     of which "posterior" has to converge.
 
     Each leg goes on from the last, in the shape that all chains have found so far. A handful of
-    divergences is tolerable, but where the density is ``cheap`` it is better to have none.
+    divergences is tolerable, but where the density is ``cheap`` it is better to have none. ``ridges`` has
+    the forms that each curved ridge may take.
     """
     starts = mode.x + rng.standard_normal((CHAINS, mode.x.size)) @ mode.root.T
     starts[[not np.isfinite(density(start)[0]) for start in starts]] = mode.x
     caution, more, kept = int(cheap), draws, None
 
-    def leg(stage: str, shape: Mode, starts: np.ndarray, tune: int, count: int, depth: int) -> Chains:
+    def leg(stage: str, shape: Shape, starts: np.ndarray, tune: int, count: int, depth: int) -> Chains:
         settings = {"tune": tune, "draws": count, "target_accept": _ACCEPTANCE[caution], "maxdepth": depth}
         return _run(density, shape, starts, rng, lambda done: progress(stage, done), settings)
 
-    latest = leg("Warming up", mode, starts, _WARM_UP, _PILOT, _PILOT_DEPTH)
+    latest = leg("Warming up", Shape(Straightening(), mode), starts, _WARM_UP, _PILOT, _PILOT_DEPTH)
     depth = _SHALLOW if latest.stats["n_steps"].mean() < _NEARLY_NORMAL else _DEEP
     while True:
-        shape = _shape(density, (kept or latest).points, mode)
+        shape = learn_shape(density, (kept or latest).points, mode, ridges)
         stage = "Sampling further" if kept else "Sampling"
         latest = leg(stage, shape, latest.points[:, -1], _RETUNE, more, depth)
         kept, depth = _joined(kept, latest) if kept else latest, _DEEP
@@ -81,42 +85,23 @@ def _joined(first: Chains, second: Chains) -> Chains:
     return Chains(points, stats)
 
 
-def _shape(density: LogDensity, points: np.ndarray, mode: Mode) -> Mode:
-    """The geometric mean of the draws' covariance and the inverse of their gradients'.
-
-    For a normal posterior it is exact however few the draws are. The mode counts as ten more.
-    """
-    x = points.reshape(-1, mode.x.size)
-    x = x[:: max(len(x) // 240, 1)]
-    z = np.linalg.solve(mode.root, (x - mode.x).T).T
-    slopes = np.array([gradient for _, gradient in in_parallel(density, x)]) @ mode.root
-    spread, steepness = (np.cov(values.T) + 10 / len(x) * np.eye(mode.x.size) for values in (z, slopes))
-    half = _power(spread, 0.5)
-    covariance = half @ _power(half @ steepness @ half, -0.5) @ half
-    return Mode(x.mean(axis=0), _power(mode.root @ covariance @ mode.root.T, 0.5))
-
-
-def _power(matrix: np.ndarray, power: float) -> np.ndarray:
-    values, vectors = np.linalg.eigh(matrix)
-    return (vectors * values**power) @ vectors.T
-
-
 def _run(
     density: LogDensity,
-    shape: Mode,
+    shape: Shape,
     starts: np.ndarray,
     rng: np.random.Generator,
     progress: Callable[[float], None],
     settings: dict[str, Any],
 ) -> Chains:
-    """One leg. It samples z, where x = shape.x + shape.root @ z, so most correlation is already gone."""
-    size, done = shape.x.size, np.zeros(len(starts))
+    """One leg. It samples z, where u = centre + root @ z, so most correlation is already gone."""
+    straightening, (centre, root) = shape
+    size, done, straight = centre.size, np.zeros(len(starts)), straightening.of(density)
     seeds, stopped = rng.integers(2**31, size=len(starts)).tolist(), threading.Event()
 
     def logp(z: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = density(shape.x + shape.root @ z)
-        with np.errstate(invalid="ignore"):  # nutpie counts an overflowed gradient as a divergence
-            return value, gradient @ shape.root
+        with np.errstate(all="ignore"):  # nutpie counts an overflow as a divergence
+            value, gradient = straight(centre + root @ z)
+            return value, gradient @ root
 
     def run_chain(chain: int) -> Any:
         def report(states: list[Any]) -> None:
@@ -130,7 +115,9 @@ def _run(
             [np.dtype(float)],
             [(size,)],
             ["z"],
-            make_initial_point_fn=lambda _: np.linalg.solve(shape.root, starts[chain] - shape.x),
+            make_initial_point_fn=lambda _: np.linalg.solve(
+                root, straightening.from_model(starts[chain]) - centre
+            ),
         )
         options = {"save_warmup": False, "progress_bar": False, "progress_callback": report, **settings}
         sampler = nutpie.sample(model, chains=1, cores=1, seed=seeds[chain], blocking=False, **options)
@@ -148,4 +135,4 @@ def _run(
     stats = [xr.Dataset({name: trace.sample_stats[name] for name in _STATISTICS}) for trace in traces]
     z = np.concatenate([trace.posterior["z"] for trace in traces])
     labelled = xr.concat(stats, "chain").assign_coords(chain=np.arange(len(starts)))
-    return Chains(shape.x + z @ shape.root.T, labelled)
+    return Chains(straightening.to_model(centre + z @ root.T), labelled)

@@ -7,6 +7,7 @@ import pytest
 from cqbayes.sampling import nuts
 from cqbayes.sampling.approximation import Mode
 from cqbayes.sampling.chains import diagnostics, sampling_faults, to_dataset
+from cqbayes.sampling.straightening import Shear
 
 COVARIANCE = np.array([[9.0, 2.7, 0.0], [2.7, 1.0, 0.0], [0.0, 0.0, 0.04]])
 PRECISION = np.linalg.inv(COVARIANCE)
@@ -75,3 +76,17 @@ def test_an_overflow_far_out_is_a_divergence_and_no_warning(recwarn):
     points, stats = run(walled, 100, size=2)
     assert points[..., 0].max() < 3 and stats["diverging"].any()
     assert not [warning for warning in recwarn if "invalid value" in str(warning.message)]
+
+
+def test_a_banana_is_straightened_and_its_draws_keep_their_law():
+    def banana(x):
+        miss = (x[1] - 4 * np.logaddexp(0, x[0])) / 0.1**2
+        return -(x[0] ** 2 + miss**2 * 0.1**2) / 2, np.array([4 * miss / (1 + np.exp(-x[0])) - x[0], -miss])
+
+    forms = [Shear(np.array([0.0, strength]), np.array([1.0, 0.0])) for strength in (2, 4)]
+    points, stats = run(banana, 500, size=2, ridges=[forms])
+    first, second = points.reshape(-1, 2).T
+    white = np.array([first, (second - 4 * np.logaddexp(0, first)) / 0.1])
+    np.testing.assert_allclose(white.mean(axis=1), 0, atol=0.12)
+    np.testing.assert_allclose(np.cov(white), np.eye(2), atol=0.15)
+    assert stats["n_steps"].mean() < 5 < run(banana, 500, size=2)[1]["n_steps"].mean()
