@@ -44,7 +44,7 @@ subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 OUT = study.RESULTS / "speed"
-SLOWEST = ["lamprey_no3", "potomac_tp", "cuyahoga_chloride:28"]  # for NUTS, as convergence.py finds
+SLOWEST = ["lamprey_no3", "usgs_01191000_turbidity", "raisin_no3:7"]  # for NUTS, as convergence.py finds
 PEERS = [
     "peer, first",
     "peer, midway",
