@@ -13,7 +13,7 @@ import cqbayes as cq
 from cqbayes.components.catalogue import PARAMETERS
 from cqbayes.river.fading import Fading
 from cqbayes.river.non_detects import StandIns
-from cqbayes.river.rating_paths import RatingPaths, _law
+from cqbayes.river.rating_paths import RatingPaths, _laws
 from cqbayes.river.scale import Scale
 from cqbayes.theory.site import Site
 
@@ -98,7 +98,7 @@ def kriged(member, cells):
 def test_predictions_are_dense_kriging(limit):
     member, cells = source(limit).fit.member(0), np.array([0, 3, 4, 243, 250, 729])
     mean, covariance = kriged(member, cells)
-    middle, upper = member.scale.scores(_law(member, cells)(np.array([[0.0], [1.0]])))
+    middle, upper = member.scale.scores(_laws(member.rating, cells)(member)(np.array([[0.0], [1.0]])))
     np.testing.assert_allclose(middle, mean, atol=1e-7)
     np.testing.assert_allclose((upper - middle) ** 2, np.diag(covariance) + member.noise.nugget[0], rtol=1e-6)
 
