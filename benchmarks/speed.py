@@ -157,6 +157,17 @@ def more_discharge() -> dict[str, float]:
     return growth(record, cq.Record(record.discharge.resample("144min").interpolate(), record.concentration))
 
 
+def watched(work: Callable[[], dict[str, float]]) -> dict[str, float]:
+    """With the share of the processors' time that a virtual machine's host took, which spoils a timing."""
+
+    def ticks() -> np.ndarray:
+        return np.loadtxt("/proc/stat", usecols=range(1, 9), max_rows=1)  # the last is the stolen time
+
+    before, found = ticks(), work()
+    spent = ticks() - before
+    return found | {"stolen %": 100 * spent[-1] / spent.sum()}
+
+
 def main() -> None:
     quick, samples = ("--model", "river", "--quick"), study.files("maumee_tn")[1]
     work: dict[str, Callable[[], dict[str, float]]] = {
@@ -184,7 +195,7 @@ def main() -> None:
     compileall.compile_dir(Path(cq.__file__).parent, quiet=1)
     names = sys.argv[1:] or [name for name in work if name not in PEERS]
     names = [PEERS[0], *names[: len(names) // 2], PEERS[1], *names[len(names) // 2 :], PEERS[2]]
-    table = study.run("speed", ({"work": name} for name in names), lambda **job: work[job["work"]]())
+    table = study.run("speed", ({"work": name} for name in names), lambda **job: watched(work[job["work"]]))
     table = table.set_index("work")
     table["of the peer's time"] = table["seconds"] / table.loc[PEERS, "seconds"].median()
     for name, row in table[~table.index.str.startswith("warm-up")].iterrows():
