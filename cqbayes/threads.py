@@ -16,7 +16,7 @@ import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the libraries
 from threadpoolctl import ThreadpoolController
 
 _MOST_THREADS = 4  # each holds large arrays, and more would mostly wait for Python's lock
-_ABANDONED = ContextVar("abandoned", default=threading.Event())  # noqa: B039
+_ABANDONED = ContextVar("abandoned", default=threading.Event())  # noqa: B039  (the default is never set)
 _LOCKS: WeakValueDictionary[tuple[int, object], Any] = WeakValueDictionary()
 _GUARD = threading.Lock()
 _libraries = cache(ThreadpoolController)  # finding them takes milliseconds

@@ -25,9 +25,8 @@ class Shear(NamedTuple):
 
     def pull(self, x: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray | float, np.ndarray]:
         """ln |dx/du|, and the gradient by u from that by x."""
-        return 0.0, gradient + (gradient @ self.moved * expit(x @ self.along + self.onset))[
-            ..., None
-        ] * self.along
+        slope = gradient @ self.moved * expit(x @ self.along + self.onset)
+        return 0.0, gradient + slope[..., None] * self.along
 
 
 class Stretch(NamedTuple):
@@ -46,10 +45,8 @@ class Stretch(NamedTuple):
 
     def pull(self, x: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray | float, np.ndarray]:
         by_factor = gradient[..., self.entry] * x[..., self.entry] + 1
-        pulled, log_factor = (
-            gradient + by_factor[..., None] * expit(x @ self.along.T) @ self.along,
-            self._log_factor(x),
-        )
+        log_factor = self._log_factor(x)
+        pulled = gradient + by_factor[..., None] * expit(x @ self.along.T) @ self.along
         pulled[..., self.entry] *= np.exp(log_factor)
         return log_factor, pulled
 
