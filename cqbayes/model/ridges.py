@@ -22,10 +22,10 @@ def ridges(sizes: Mapping[str, int]) -> list[list[Ridge]]:
     found: list[list[Ridge]] = []
     if {"power", "flow_share"} <= unit.keys():
         # The C–Q slope at mean flow: power·flow_share, and over 1 + power_offset where the river dilutes.
-        rows = [-unit["flow_share"], unit.get("power_offset")]
-        found.append(
-            [Stretch(starts["power"], np.array(rows[:n])) for n in range(1, 2 + ("power_offset" in unit))]
-        )
+        forms = [[-unit["flow_share"]]]
+        if "power_offset" in unit:
+            forms.append([-unit["flow_share"], unit["power_offset"]])
+        found.append([Stretch(starts["power"], np.array(rows)) for rows in forms])
     if {"flow_noise", "error_sd"} <= unit.keys():
         # The scatter from one sample to the next: error_sd² + weight·flow_noise².
         noise, error = unit["flow_noise"], unit["error_sd"]
